@@ -1,11 +1,12 @@
 """What is stored for a run, and all else that planning it needs."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 
 from fireledger.compute.method import Parameters
 from fireledger.compute.settings.runs import Run
+from fireledger.compute.settings.uncertainty import Errors, Uncertainty
 from fireledger.compute.spatial.land_cover import LandCover
 from fireledger.compute.spatial.layer_choice import LayerChooser
 from fireledger.compute.spatial.zoning import Place, ZoneIndex, ZoneSource
@@ -46,7 +47,14 @@ class Publication:
 
 
 def run_fingerprint(run: Run, stored: StoredInputs) -> str:
-    return fingerprint(Publication(run, run.method.parameters, stored))
+    return fingerprint(Publication(_without_draws(run), run.method.parameters, stored))
+
+
+def _without_draws(run: Run) -> Run:
+    """How a run is drawn is the task of its assessment alone."""
+    errors = {key: given for key, given in run.settings.uncertainty.items() if key in Errors.model_fields}
+    settings = run.settings.model_copy(update={"uncertainty": errors})
+    return replace(run, settings=settings, uncertainty=Uncertainty.model_validate(errors))
 
 
 def is_current(connection: Connection, run: Run) -> bool:

@@ -3,11 +3,13 @@
 import struct
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
+from functools import lru_cache
 from itertools import chain, pairwise
 from typing import Protocol
 
 import numpy as np
-from psycopg import sql
+from psycopg import pq, sql
+from psycopg.adapt import Dumper
 
 from fireledger.core.arrays import Array
 from fireledger.db.database import Connection
@@ -53,10 +55,28 @@ def copy_rows(connection: Connection, table: str, rows: Iterable[NamedRow], **sh
     statement = sql.SQL("COPY {} ({}) FROM STDIN (FORMAT BINARY)").format(
         sql.Identifier(table), sql.SQL(", ").join(map(sql.Identifier, names))
     )
-    with connection.cursor().copy(statement) as copy:
+    cursor = connection.cursor()
+    cursor.adapters.register_dumper(None, _TextsDumper)
+    with cursor.copy(statement) as copy:
         copy.set_types([types[name] for name in names])
         for row in chain([first], rows):
             copy.write_row((*constants, *row))
+
+
+class _TextsDumper(Dumper):
+    """Rows repeat their lists of regions, and psycopg takes longer over one than over all the rest of a row."""
+
+    format, oid = pq.Format.BINARY, 1009
+
+    def dump(self, texts: Sequence[str | None]) -> bytes:
+        return _encoded_texts(*texts)
+
+
+@lru_cache(maxsize=4096)
+def _encoded_texts(*texts: str | None) -> bytes:
+    encoded = [None if text is None else text.encode() for text in texts]
+    elements = (struct.pack(">i", -1) if each is None else struct.pack(">i", len(each)) + each for each in encoded)
+    return struct.pack(">5i", 1, None in texts, 25, len(texts), 1) + b"".join(elements)
 
 
 def encoded_array(values: Array) -> bytes:

@@ -65,7 +65,7 @@ def find_backlog(connection: Connection, project: Project, *, changing: frozense
             runs[name] = "its settings, its stored files or the release have changed"
     # A run's uncertainty rests on the runs of other products.
     unsettled = {name: products[name] for name in (*runs, *retired_runs) if name in products}
-    due = due_assessments(connection)
+    due = due_assessments(connection, project.runs)
     for name in [name for name in project.runs if name not in runs]:
         if others := [other for other, product in unsettled.items() if product != products[name]]:
             runs[name] = f'its uncertainty rests on run "{others[0]}", which is not up to date'

@@ -9,7 +9,7 @@ from fireledger.compute.context import is_current, is_usable
 from fireledger.compute.engine import RunResult, compute_run, drop_runs
 from fireledger.compute.series import drop_series, is_joined, join_series
 from fireledger.compute.settings.inventories import JoinedSeries
-from fireledger.compute.uncertainty.assessment import assess_runs
+from fireledger.compute.uncertainty.assessment import assess_runs, due_assessments
 from fireledger.core.errors import DatabaseError, FireledgerError, InputError, concerning
 from fireledger.core.progress import log
 from fireledger.core.workers import Workers
@@ -190,7 +190,8 @@ class _Writer:
             if name not in chosen:
                 continue
             if not force and is_current(self.connection, run):
-                log.info('run "%s": up to date', name)
+                is_assessed = name not in due_assessments(self.connection, self.project.runs)
+                log.info('run "%s": %s', name, "up to date" if is_assessed else "only its uncertainty is to redo")
                 self.outcome.runs[name] = RunResult(published=False)
                 continue
             if self.project.sources_of(run) & self._unusable():
@@ -203,7 +204,7 @@ class _Writer:
                 job.counts = {"pieces": result.pieces, "periods": len(result.periods)}
         if not names and not self.outcome.errors:
             drop_runs(self.connection, keep=list(self.project.results))
-        assess_runs(self.connection, self.database, self.project.runs.values(), self.workers)
+        assess_runs(self.connection, self.database, self.project.runs, self.workers)
         analyze_grown_tables(self.connection)
         for name, inventory in self.project.inventories.items():
             self._join(inventory, force=force and name in chosen)

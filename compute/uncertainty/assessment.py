@@ -1,9 +1,11 @@
 """What depends on several runs, and so follows them all: the spread of products, and what rests on it."""
 
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 from itertools import groupby
 from typing import Any, NamedTuple
+
+from psycopg.types.json import Jsonb
 
 from fireledger.compute.context import Context, find_stored, is_current
 from fireledger.compute.settings.runs import Run
@@ -59,6 +61,8 @@ class Assessment:
 
     digest: str
     """The run's own fingerprint."""
+    settings: Mapping[str, Any]
+    """Its keys of uncertainty, as they are stated."""
     stands_for_product: bool
     others: Mapping[str, str]
     """Each other dataset of burned area, and the run that stands for it."""
@@ -66,26 +70,28 @@ class Assessment:
     other_datasets: list[StoredDataset | None]
 
 
-def due_assessments(connection: Connection) -> dict[str, Assessment]:
-    """The published runs whose assessment does not follow from the runs and products that are stored."""
+def due_assessments(connection: Connection, runs: Mapping[str, Run]) -> dict[str, Assessment]:
+    """The published runs whose assessment does not follow from their settings and the runs that are stored."""
     query = "SELECT name, burned_area, digest, assessed FROM run WHERE digest > '' AND frozen_at IS NULL"
     published = {row.name: row for row in connection.execute(f"{query} AND method <> %s", [JOINED])}
     products = dict(connection.execute("SELECT dataset, run FROM products ORDER BY 1"))
     stored = {name: find_dataset(connection, name) for name in products if len(products) > 1}
     due = {}
-    for name, row in published.items():
+    for name in published.keys() & runs:
+        row, stated = published[name], runs[name].settings.uncertainty
         others = {dataset: run for dataset, run in products.items() if dataset != row.burned_area}
         digests, datasets = [published[run].digest for run in others.values()], [stored[each] for each in others]
-        task = Assessment(row.digest, bool(others) and products[row.burned_area] == name, others, digests, datasets)
+        stands = bool(others) and products[row.burned_area] == name
+        task = Assessment(row.digest, stated, stands, others, digests, datasets)
         if row.assessed != fingerprint(task):
             due[name] = task
     return due
 
 
-def assess_runs(connection: Connection, database: Database, runs: Iterable[Run], workers: Workers) -> None:
+def assess_runs(connection: Connection, database: Database, runs: Mapping[str, Run], workers: Workers) -> None:
     """Bring every run's error of area, Monte Carlo intervals and overlaps with other products up to date."""
-    due = due_assessments(connection)
-    for run in runs:
+    due = due_assessments(connection, runs)
+    for run in runs.values():
         if not ((task := due.get(run.name)) and is_current(connection, run)):
             continue
         run_id = value(connection, "SELECT id FROM run WHERE name = %s", run.name)
@@ -97,7 +103,8 @@ def assess_runs(connection: Connection, database: Database, runs: Iterable[Run],
                 connection, "area_spread", list(_area_spreads(connection, run, run_id, task.others)), run_id=run_id
             )
             simulate(connection, database, workers, run.uncertainty, run_id)
-            connection.execute("UPDATE run SET assessed = %s WHERE id = %s", [fingerprint(task), run_id])
+            done = fingerprint(task), Jsonb(run.settings.model_dump(mode="json")), run_id
+            connection.execute("UPDATE run SET assessed = %s, settings = %s WHERE id = %s", done)
 
 
 def _area_spreads(connection: Connection, run: Run, run_id: int, others: Mapping[str, str]) -> Iterator[_AreaSpread]:

@@ -7,41 +7,21 @@ shares it, from a stream that the seed and its name fix, so a result does not de
 import math
 import zlib
 from collections import defaultdict
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Sequence
 from functools import cache, lru_cache
-from typing import NamedTuple
+from itertools import pairwise
 
 import numpy as np
 
-from fireledger.core.arrays import FloatArray
+from fireledger.core.arrays import FloatArray, IntArray, group, totals
 
 _DRAWS_KEPT = 20_000_000
-_MOST_TERMS_KEPT = 40
+_DRAWS_AT_ONCE = 100_000
+"""So few stay in the processor's cache."""
 
 Error = tuple[str, float]
 """An error's name and its relative standard deviation."""
 Errors = tuple[Error, ...]
-
-
-class Part(NamedTuple):
-    """Emissions that share all their errors."""
-
-    category: str
-    regions: Sequence[str]
-    tonnes: float
-    errors: Errors
-
-
-class Total(NamedTuple):
-    """A country's total, or that of one of its regions, by the place of its zone set, or of one of its categories."""
-
-    zone_set: int | None = None
-    region: str | None = None
-    category: str | None = None
-
-
-def _total(key: str | tuple[int, str] | None) -> Total:
-    return Total(*key) if isinstance(key, tuple) else Total(category=key)
 
 
 class Simulator:
@@ -49,39 +29,43 @@ class Simulator:
         self._draws, self._seed = draws, seed
         self._normal = lru_cache(maxsize=max(8, _DRAWS_KEPT // draws))(self._draw)
         self._factor = lru_cache(maxsize=max(8, _DRAWS_KEPT // draws))(self._product)
-        self._factors = lru_cache(maxsize=max(1, _DRAWS_KEPT // draws // _MOST_TERMS_KEPT))(self._stacked)
-        self._ends_of_one = cache(lambda errors: self._ends(self._factor(errors).copy()))
+        self._ends_of_one = cache(lambda errors: self._ends(self._factor(errors)[None].copy())[0])
 
-    def intervals(self, parts: Sequence[Part]) -> Iterator[tuple[Total, float, float, float]]:
-        """For each total of one country, year and species: its tonnes, and the 2.5th and 97.5th percentiles."""
-        totals: dict[str | tuple[int, str] | None, dict[Errors, float]] = defaultdict(dict)
-        for category, regions, tonnes, errors in parts:
-            for key in (None, category, *enumerate(regions)):
-                terms = totals[key]
-                terms[errors] = terms.get(errors, 0) + tonnes
-        drawn: dict[tuple[tuple[Errors, float], ...], tuple[float, float]] = {}  # a lone region is its country again
-        for key, terms in totals.items():
-            if (same := tuple(terms.items())) not in drawn:
-                drawn[same] = self._interval(terms)
-            yield _total(key), sum(terms.values()), *drawn[same]
+    def intervals(self, total: IntArray, kind: IntArray, tonnes: FloatArray, kinds: Sequence[Errors]) -> FloatArray:
+        """For each total, its 2.5th and 97.5th percentiles.
 
-    def _interval(self, terms: Mapping[Errors, float]) -> tuple[float, float]:
-        if len(terms) == 1:
-            ((errors, tonnes),) = terms.items()
-            low, high = self._ends_of_one(errors)
-            return tonnes * low, tonnes * high
-        weights, factors = np.fromiter(terms.values(), np.float32), tuple(terms)
-        return self._ends(weights @ (self._factors if len(factors) <= _MOST_TERMS_KEPT else self._stacked)(factors))
+        The arrays tell of parts: the number of the total that each adds to, and the place of its errors among `kinds`.
+        """
+        term, (total, kind) = group([total, kind])
+        tonnes, edges = totals(term, tonnes), np.searchsorted(total, np.arange(total[-1] + 2))
+        alike: dict[tuple[int, ...], list[int]] = defaultdict(list)
+        listed = kind.tolist()
+        for number, (start, stop) in enumerate(pairwise(edges.tolist())):
+            alike[tuple(listed[start:stop])].append(number)
+        ends = np.empty((len(edges) - 1, 2))
+        for own, numbers in alike.items():
+            weights = tonnes[edges[numbers][:, None] + np.arange(len(own))]
+            ends[numbers] = self._intervals(weights, [kinds[each] for each in own])
+        return ends
 
-    def _ends(self, draws: FloatArray) -> tuple[float, float]:
+    def _intervals(self, weights: FloatArray, kinds: list[Errors]) -> FloatArray:
+        """Of totals that have parts of the same kinds, with a row of tonnes for each."""
+        if len(kinds) == 1:
+            return np.asarray(weights * self._ends_of_one(kinds[0]))
+        known: dict[bytes, int] = {}  # a lone region is its country again
+        same = [known.setdefault(row.tobytes(), len(known)) for row in weights.astype(np.float32)]
+        rows = np.frombuffer(b"".join(known), np.float32).reshape(len(known), -1)
+        factors, step = np.stack([self._factor(errors) for errors in kinds]), max(1, _DRAWS_AT_ONCE // self._draws)
+        ends = [self._ends(rows[start : start + step] @ factors) for start in range(0, len(rows), step)]
+        return np.concatenate(ends)[same]
+
+    def _ends(self, draws: FloatArray) -> FloatArray:
         low, high = round(0.025 * (self._draws - 1)), round(0.975 * (self._draws - 1))
-        draws.partition(high)
-        upper = float(draws[high])
-        draws[: high + 1].partition(low)
-        return float(draws[low]), upper
-
-    def _stacked(self, factors: tuple[Errors, ...]) -> FloatArray:
-        return np.stack([self._factor(errors) for errors in factors])
+        bits = draws.view(np.int32)  # these sort as positive numbers do, and are not searched for NaN
+        bits.partition(high)
+        upper = draws[:, high].copy()
+        bits[:, : high + 1].partition(low)
+        return np.stack([draws[:, low], upper], axis=1)
 
     def _draw(self, name: str) -> FloatArray:
         return np.random.default_rng([self._seed, zlib.crc32(name.encode())]).standard_normal(self._draws, np.float32)

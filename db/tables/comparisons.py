@@ -43,24 +43,20 @@ area_spread = Table(
     comment="The error (1 sigma) of a country's burned area, where it takes the place of that in run_spread.",
 )
 
-simulation = Table(
-    "simulation",
+intervals = Table(
+    "intervals",
     metadata,
     part_of("run"),
     required("year", SmallInteger),
     required("species"),
     required("fingerprint"),
     required("country"),
-    Column("zone_set", Text),
-    Column("region", Text),
-    Column("category", Text),
-    required("tonnes", Double),
-    required("low_tonnes", Double),
-    required("high_tonnes", Double),
-    CheckConstraint("0 <= low_tonnes AND low_tonnes <= high_tonnes", name="is_an_interval"),
+    *(required(name, ARRAY(Text)) for name in ("zone_sets", "regions", "categories")),
+    *(required(name, ARRAY(Double)) for name in ("tonnes", "low_tonnes", "high_tonnes")),
+    CheckConstraint("0 <= ALL (low_tonnes)", name="is_not_negative"),
     Index(None, "run_id", "year", "species"),
     Index(None, "country", "year"),
-    comment="Monte Carlo intervals of 95 %, for a country, or for a region or a category of it.",
+    comment="Monte Carlo intervals of 95 % for a country and its regions and categories, as parallel arrays.",
 )
 
 overlap = Table(

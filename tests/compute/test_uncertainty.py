@@ -182,7 +182,7 @@ def test_in_a_trend_the_shared_factors_cancel(work):
 
 def test_only_what_changed_is_drawn_again_and_it_ends_as_a_clean_build(new_work):
     stepwise, clean = new_work(), new_work()
-    drawn = "SELECT DISTINCT year, species, fingerprint FROM ledger.simulation"
+    drawn = "SELECT DISTINCT year, species, fingerprint FROM ledger.intervals"
 
     def add_year(work):
         work.raster("burned/burn_2021-08.tif", [214, 0])

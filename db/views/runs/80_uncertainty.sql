@@ -82,10 +82,12 @@ COMMENT ON VIEW error_effects IS 'A step. How far 1 sigma of each error moves ea
 
 
 CREATE OR REPLACE VIEW simulated_intervals AS
-SELECT r.run, s.country, s.zone_set, s.region, s.year, s.category, s.species, s.tonnes, s.low_tonnes, s.high_tonnes,
+SELECT r.run, i.country, s.zone_set, s.region, i.year, s.category, i.species, s.tonnes, s.low_tonnes, s.high_tonnes,
        50 * (s.high_tonnes - s.low_tonnes) / nullif(s.tonnes, 0) AS percent
 FROM runs r
-JOIN ledger.simulation s USING (run_id)
+JOIN ledger.intervals i USING (run_id),
+     unnest(i.zone_sets, i.regions, i.categories, i.tonnes, i.low_tonnes, i.high_tonnes)
+         AS s (zone_set, region, category, tonnes, low_tonnes, high_tonnes)
 WHERE r.assessed;
 
 COMMENT ON VIEW simulated_intervals IS 'A step. The 2.5th and 97.5th percentiles (t) of the Monte Carlo draws.';
