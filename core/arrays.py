@@ -58,3 +58,12 @@ def ranges(starts: IntArray, lengths: IntArray) -> IntArray:
     joined = joined.astype(np.intp, copy=False)
     joined += np.arange(len(joined))
     return joined
+
+
+def inner_marks(marks: IntArray, starts: IntArray, lengths: IntArray) -> tuple[IntArray, IntArray]:
+    """For each of the rising `marks` that lies in a range, after its start: which range, and how far along it."""
+    first = np.searchsorted(marks, starts, "right")
+    inner = np.flatnonzero(np.append(marks, np.iinfo(marks.dtype).max)[first] < starts + lengths)
+    first, starts = first[inner], starts[inner]
+    counts = np.searchsorted(marks, starts + lengths[inner]) - first
+    return inner.repeat(counts), marks[ranges(first, counts)] - starts.repeat(counts)

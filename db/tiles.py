@@ -38,9 +38,13 @@ class TileRuns(NamedTuple):
         (edges,) = begins.nonzero()
         return cls(window, (edges[1:] - edges[:-1]).astype(np.uint8), flat.take(edges[:-1]))
 
+    @property
+    def is_plain(self) -> bool:
+        """Whether every pixel is a run."""
+        return len(self.values) == self.window.width * self.window.height
+
     def pixels(self) -> Array:
-        is_plain = len(self.values) == self.window.width * self.window.height
-        return (self.values if is_plain else self.values.repeat(self.lengths)).reshape(-1, self.window.width)
+        return (self.values if self.is_plain else self.values.repeat(self.lengths)).reshape(-1, self.window.width)
 
 
 class TileRow(NamedTuple):
@@ -114,7 +118,7 @@ def _decode_tile(wkb: bytes, runs: bytes | None, grid: Grid) -> TileRuns:
     dtype = _DTYPES[flags & 0x0F]
     if runs is None:
         values = np.frombuffer(wkb, dtype, offset=_HEADER.size + dtype.itemsize)
-        return TileRuns(window, np.ones(len(values), np.uint8), values)
+        return TileRuns(window, np.broadcast_to(np.uint8(1), len(values)), values)
     count = len(runs) // (1 + dtype.itemsize)
     return TileRuns(window, np.frombuffer(runs, np.uint8, count), np.frombuffer(runs, dtype, offset=count))
 
@@ -141,8 +145,3 @@ def read_runs(connection: Connection, layer_id: int, grid: Grid, window: Window)
         binary=True,
     )
     return (_decode_tile(wkb, runs, grid) for wkb, runs in rows)
-
-
-def read_tiles(connection: Connection, layer_id: int, grid: Grid, window: Window) -> Iterator[tuple[Window, Array]]:
-    """The same tiles, each as its window and its pixels."""
-    return ((tile.window, tile.pixels()) for tile in read_runs(connection, layer_id, grid, window))

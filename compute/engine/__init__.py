@@ -1,19 +1,17 @@
 """Computing a run: plan it, do the pieces that are not stored yet, and publish it."""
 
-from collections import defaultdict
 from dataclasses import dataclass, field
 
 from fireledger.compute.biofuels import spread_biofuels
 from fireledger.compute.checks import Check
 from fireledger.compute.context import Context, find_stored
-from fireledger.compute.engine.job import BlockJob, compute_block
+from fireledger.compute.engine.job import block_jobs, compute_blocks
 from fireledger.compute.engine.publish import publish
 from fireledger.compute.engine.scar_sizes import measure_scars
 from fireledger.compute.plan import Piece, Plan, plan_run
 from fireledger.compute.reference import estimate_areas
 from fireledger.compute.settings.runs import Run
 from fireledger.core.errors import FireledgerError, InputError
-from fireledger.core.grid import Block
 from fireledger.core.periods import Period, describe
 from fireledger.core.progress import log
 from fireledger.core.workers import Workers
@@ -42,6 +40,7 @@ def compute_run(
     run_id = value(connection, "SELECT id FROM run WHERE name = %s", run.name)
     if force:  # the published pieces go on serving readers, but nothing matches them any more
         connection.execute("UPDATE piece SET fingerprint = id::text WHERE run_id = %s", [run_id])
+        connection.execute("DELETE FROM block_zones")
         connection.execute("UPDATE scar_class SET fingerprint = '' WHERE run_id = %s", [run_id])
     context = Context(connection, database, workers, run, stored)
     plan = plan_run(context)
@@ -66,11 +65,8 @@ def _compute_pieces(context: Context, run_id: int, plan: Plan) -> list[Piece]:
         return [piece for piece in plan.pieces if piece.fingerprint not in held]
 
     due = missing()
-    by_block: dict[tuple[str, Block], list[Piece]] = defaultdict(list)
-    for piece in due:
-        by_block[piece.slot.area_source, piece.slot.block].append(piece)
-    jobs = [BlockJob(context.database, run_id, pieces) for pieces in by_block.values()]
-    for _ in context.workers.run(compute_block, jobs, f"computing {context.run.name}"):
+    jobs = block_jobs(context.database, run_id, due)
+    for _ in context.workers.run(compute_blocks, jobs, f"computing {context.run.name}"):
         pass
     if due and missing():
         raise FireledgerError("the database lost some results, so the run was not published.", "Run again.")

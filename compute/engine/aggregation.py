@@ -27,7 +27,7 @@ class Sum(NamedTuple):
 
     piece_id: int
     country: str
-    regions: list[str]
+    regions: Sequence[str]
     category: str
     method_class: str
     fire_type: str
@@ -125,7 +125,7 @@ class Aggregate:
             name, burned_ha, vegetated_ha = self._burn.classes[number].name, areas_ha[i], vegetated[i]
             fire = CATEGORIES[category], name, FIRE_TYPES[fire_type], self._source
             land = not status & _UNMANAGED, bool(status & _CONVERTED) if self._tells_conversion else None
-            key = (ids[piece], country, list(regions), *fire, *land, self._burn.classes[number].code)
+            key = (ids[piece], country, regions, *fire, *land, self._burn.classes[number].code)
             if reason:
                 yield Sum(*key, None, None, self._reasons[reason], burned_ha)
                 continue

@@ -1,72 +1,84 @@
-"""One job: a block of the burned grid, with all its periods that are out of date."""
+"""One job: a block of the burned grid with all its periods that are out of date, or several that have few."""
 
 import math
+from collections import defaultdict
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from itertools import groupby
-from typing import NamedTuple, TypeVar
-
-import numpy as np
-from psycopg.types.json import Jsonb
+from typing import TypeVar
 
 from fireledger.compute.burned_area.base import PixelAreas, WholePixels
 from fireledger.compute.burned_area.history import LastBurns
 from fireledger.compute.engine.aggregation import Aggregate
 from fireledger.compute.engine.fragments import Fragments
+from fireledger.compute.engine.storing import Batch, store
 from fireledger.compute.engine.stretches import cut_stretches
 from fireledger.compute.engine.territory import burn_anywhere, refuse_fires_abroad, unknown_climate
 from fireledger.compute.plan import Model, Piece
+from fireledger.compute.spatial.kept_zones import Drawing, kept_zone_map
 from fireledger.compute.spatial.sampling import Sampler
 from fireledger.compute.spatial.zoning import ZoneMap
-from fireledger.core.arrays import FloatArray, IntArray, group, totals
-from fireledger.core.grid import BLOCK, Window
-from fireledger.db.bulk import copy_rows, storing
+from fireledger.core.digest import fingerprint
+from fireledger.core.grid import Block, Window
 from fireledger.db.database import Connection, Database
-from fireledger.db.layers import register_grid
-from fireledger.db.tiles import SparseTile, sparse_tiles
 
 _MOST_PIXELS_AT_ONCE = 500_000
+_PIECES_AT_ONCE = 10
+"""Storing so many takes little longer than storing one."""
+_FEWEST_JOBS = 10
 
-_Burn = PixelAreas | WholePixels
 B = TypeVar("B")
-
-
-class _Coverage(NamedTuple):
-    piece_id: int
-    country: str
-    regions: list[str]
-    mapped_ha: float
-    unobserved_ha: float
-    outside_beside_ha: float
 
 
 @dataclass(frozen=True)
 class BlockJob:
     database: Database
     run_id: int
-    pieces: list[Piece]
+    blocks: list[list[Piece]]
 
 
-def compute_block(job: BlockJob) -> None:
-    """Compute and store the job's pieces. Each is stored whole or not at all, and no view shows it yet."""
-    connection, first = job.database.job_connection(), job.pieces[0]
-    model, window = first.model, Window.around(piece.slot.window for piece in job.pieces)
-    zones = ZoneMap(
-        connection, first.zone_sets, first.slot.block, window, exact=first.slot.exact_zones, places=first.places
-    )
-    sampler, last_burns = (
-        Sampler(connection, model.method.parameters.carbon_fraction),
-        LastBurns(connection, math.ceil(getattr(model.method.parameters, "oldest_years", 1))),
-    )
-    for burns, fragments in _batches(connection, job.pieces, zones, sampler):
+def block_jobs(database: Database, run_id: int, pieces: list[Piece]) -> list[BlockJob]:
+    by_block: dict[tuple[str, Block], list[Piece]] = defaultdict(list)
+    for piece in pieces:
+        by_block[piece.slot.area_source, piece.slot.block].append(piece)
+    blocks = list(by_block.values())
+    jobs = min(len(blocks), max(len(pieces) // _PIECES_AT_ONCE, _FEWEST_JOBS))
+    return [BlockJob(database, run_id, blocks[first::jobs]) for first in range(jobs)]
+
+
+def compute_blocks(job: BlockJob) -> None:
+    connection, held = job.database.job_connection(), []
+    for batch in (batch for pieces in job.blocks for batch in _computed(connection, pieces)):
+        held.append(batch)
+        pieces, pixels = sum(len(each.burns) for each in held), sum(len(each.fragments.pixel) for each in held)
+        if pieces >= _PIECES_AT_ONCE or pixels > _MOST_PIXELS_AT_ONCE // 2:
+            store(job.database, connection, job.run_id, held)
+            held = []
+    if held:
+        store(job.database, connection, job.run_id, held)
+
+
+def _computed(connection: Connection, pieces: list[Piece]) -> Iterator[Batch]:
+    model, zones = pieces[0].model, _zones(connection, pieces)
+    sampler = Sampler(connection, model.method.parameters.carbon_fraction)
+    last_burns = LastBurns(connection, math.ceil(getattr(model.method.parameters, "oldest_years", 1)))
+    for burns, fragments in _batches(connection, pieces, zones, sampler):
         aggregates = []
         if len(fragments.pixel):
             if model.country:
                 refuse_fires_abroad(fragments, model.country)
             fragments.read_inputs(model, sampler, last_burns)
             aggregates = list(_aggregates(model, fragments))
-        with storing(connection):
-            _store(connection, job, zones, burns, fragments, aggregates)
+        yield Batch(burns, fragments, aggregates)
+
+
+def _zones(connection: Connection, pieces: list[Piece]) -> ZoneMap:
+    first, near = pieces[0], {piece.slot.window: piece.zone_sets for piece in pieces}
+    if first.slot.area_source == "map" and not first.places:
+        parts = frozenset((window, fingerprint(zone_sets)) for window, zone_sets in near.items())
+        return kept_zone_map(connection, first.zone_sets, Drawing(first.slot.block, parts, first.model.engine))
+    window, exact = Window.around(near), first.slot.exact_zones
+    return ZoneMap(connection, first.zone_sets, first.slot.block, window, exact=exact, places=first.places)
 
 
 def _aggregates(model: Model, fragments: Fragments) -> Iterator[Aggregate]:
@@ -81,7 +93,7 @@ def _aggregates(model: Model, fragments: Fragments) -> Iterator[Aggregate]:
 
 def _batches(
     connection: Connection, pieces: list[Piece], zones: ZoneMap, sampler: Sampler
-) -> Iterator[tuple[Sequence[_Burn], Fragments]]:
+) -> Iterator[tuple[Sequence[PixelAreas | WholePixels], Fragments]]:
     """The pieces' burns and their fragments, a year at a time, or less where that much burned."""
     in_order = sorted(pieces, key=lambda piece: piece.slot.period)
     for _, same_year in groupby(in_order, lambda piece: piece.slot.period.year):
@@ -107,72 +119,3 @@ def _portions(
         if pixels > _MOST_PIXELS_AT_ONCE or stop == len(pieces):
             yield pieces[start:stop], held
             start, pixels, held = stop, 0, []
-
-
-def _store(
-    connection: Connection,
-    job: BlockJob,
-    zones: ZoneMap,
-    burns: Sequence[_Burn],
-    fragments: Fragments,
-    aggregates: list[Aggregate],
-) -> None:
-    """Store a batch. The first tally is the run's, and any second one that of Tier 1."""
-    ids = _add_pieces(connection, job.run_id, burns, fragments)
-    coverage = (
-        _Coverage(ids[number], place.country, list(place.regions), *map(float, areas_ha))
-        for number in ids
-        if (coverage_ha := burns[number].coverage_ha)
-        for place, *areas_ha in zip(zones.places, *coverage_ha, fragments.outside_beside_ha(number), strict=True)
-        if areas_ha[0] > 0
-    )
-    copy_rows(connection, "piece_coverage", coverage)
-    if not aggregates:
-        return
-    for number, each in enumerate(aggregates):
-        copy_rows(connection, "piece_sum", each.sums(ids), tier1=number > 0)
-    if job.pieces[0].slot.other_latitudes:
-        return  # it has no place on a map
-    own = aggregates[0]
-    copy_rows(connection, "piece_cells", own.cells(ids))
-    if job.pieces[0].model.pixel_maps:
-        srid = register_grid(job.database, connection, zones.block.grid)
-        copy_rows(connection, "piece_tile", _dry_matter_tiles(fragments, own.dry_matter_t, srid, ids))
-
-
-def _add_pieces(connection: Connection, run_id: int, burns: Sequence[_Burn], fragments: Fragments) -> dict[int, int]:
-    """The id of each piece by its number. A piece that another worker has stored meanwhile is left out."""
-    rows = [
-        {
-            "block": f"{piece.slot.area_source}/{piece.slot.block.key}",
-            "year": piece.slot.period.year,
-            "month": piece.slot.period.month or None,
-            "fingerprint": piece.fingerprint,
-            "duplicate_ha": burned.duplicate_ha,
-            "input_use": [
-                {"input": key[1], "source": key[2], "burned_ha": ha, "implausible_ha": fragments.implausible_ha[key]}
-                for key, ha in fragments.used_ha.items()
-                if key[0] == number
-            ],
-        }
-        for number, (piece, burned) in enumerate(zip(fragments.pieces, burns, strict=True))
-    ]
-    columns = ", ".join(rows[0])
-    added = connection.execute(
-        f"INSERT INTO piece (run_id, {columns}) SELECT %s, {columns} FROM jsonb_populate_recordset(NULL::piece, %s)"
-        " ON CONFLICT DO NOTHING RETURNING fingerprint, id",
-        [run_id, Jsonb(rows)],
-    )
-    numbers = {piece.fingerprint: number for number, piece in enumerate(fragments.pieces)}
-    return {numbers[fingerprint]: piece_id for fingerprint, piece_id in added}
-
-
-def _dry_matter_tiles(fragments: Fragments, tonnes: FloatArray, srid: int, ids: dict[int, int]) -> Iterator[SparseTile]:
-    """Rasters of each piece's tonnes per pixel, where any burned."""
-    starts: IntArray = fragments.piece.astype(np.intp) * BLOCK**2 + fragments.pixel
-    lengths = fragments.length
-    if (starts[1:] <= starts[:-1]).any():  # they were split among classes or places
-        which, (starts,) = group([starts])
-        tonnes, lengths = totals(which, tonnes), np.empty(len(starts), np.intp)
-        lengths[which] = fragments.length
-    return sparse_tiles(ids, fragments.zones.block, srid, starts, lengths, tonnes / lengths)

@@ -14,8 +14,8 @@ from fireledger.compute.plan import Model, Piece
 from fireledger.compute.spatial.cells import cells_of
 from fireledger.compute.spatial.sampling import Sampler, Sites
 from fireledger.compute.spatial.zoning import ZoneMap
-from fireledger.core.arrays import Array, BoolArray, IntArray, ranges
-from fireledger.core.grid import BLOCK, Grid, Window
+from fireledger.core.arrays import Array, BoolArray, IntArray, distinct, inner_marks, ranges
+from fireledger.core.grid import BLOCK, TILE, Grid, Window
 from fireledger.core.pixelset import PixelSet
 from fireledger.db.layers import Layer
 
@@ -34,34 +34,32 @@ class Stretches(NamedTuple):
 def cut_stretches(pieces: Sequence[Piece], burned: Sequence[PixelSet], zones: ZoneMap, sampler: Sampler) -> Stretches:
     """The burned pixels of each piece, in order. If the run may differ at every pixel, each is a stretch."""
     model, grid = pieces[0].model, zones.block.grid
-    starts, stops = np.concatenate([each.edges for each in burned]).astype(np.intp).reshape(-1, 2).T
-    piece = np.repeat(np.arange(len(burned), dtype=np.int8), [len(each.edges) // 2 for each in burned])
-    lengths, choices = stops - starts, (choice for each in pieces for choice in each.choices.values())
-    pixel = ranges(starts, lengths)
+    choices = (choice for each in pieces for choice in each.choices.values())
     layers = {layer for choice in choices for layer in chain(choice.layers, *choice.by_month)}
-    if not (len(pixel) and _is_patchy(model, grid, layers)):
-        return Stretches(np.repeat(piece, lengths), pixel, np.ones(len(pixel), np.int8))
+    # Pixels are numbered on through the block once for each piece.
+    runs = PixelSet(np.concatenate([each.edges.astype(np.intp) + n * BLOCK**2 for n, each in enumerate(burned)]))
+    if not (len(runs.edges) and _is_patchy(model, grid, layers)):
+        piece: IntArray = np.repeat(np.arange(len(burned), dtype=np.int8), list(map(len, burned)))
+        return Stretches(piece, np.concatenate([each.indices() for each in burned]), np.ones(len(piece), np.int8))
 
-    borders = _borders(zones, sampler, layers, starts, stops)
-    begins, run_begins = borders[pixel], np.cumsum(lengths) - lengths
-    begins[run_begins] = True
+    starts, stops = runs.cut(TILE)
+    cuts = [starts[span] + along for span, along in _borders(zones, sampler, layers, starts % BLOCK**2, stops - starts)]
+    starts, stops = distinct(starts, *cuts), distinct(stops, *cuts)
     others = {layer.grid for layer in layers} - {grid}
 
     def differ(one: IntArray, other: IntArray) -> BoolArray:
-        sites = (Sites(grid, *zones.block.cols_rows(each)) for each in (one, other))
+        sites = (Sites(grid, *zones.block.cols_rows(each % BLOCK**2)) for each in (one, other))
         pairs = zip(*(_whereabouts(each, model, others) for each in sites), strict=True)
         return np.asarray(np.logical_or.reduce([here != there for here, there in pairs]))
 
     # What is found by coordinates changes one way along a stretch, so it is the same all along if it is at both ends.
-    first, length = _spans(begins)
-    long = np.flatnonzero(length > 1)
-    if len(long) and len(mixed := long[differ(start := pixel[first[long]], start + length[long] - 1)]):
-        inner = ranges(first[mixed] + 1, length[mixed] - 1)
-        begins[inner] = differ(pixel[inner] - 1, pixel[inner])
-        first, length = _spans(begins)
-    piece_begins = np.append(run_begins, len(pixel))[np.searchsorted(piece, np.arange(len(burned) + 1))]
-    counts = np.diff(np.searchsorted(first, piece_begins))
-    return Stretches(np.repeat(np.arange(len(burned), dtype=np.int8), counts), pixel[first], length)
+    long = np.flatnonzero(stops - starts > 1)
+    if len(long) and len(mixed := long[differ(starts[long], stops[long] - 1)]):
+        inner = ranges(starts[mixed] + 1, stops[mixed] - starts[mixed] - 1)
+        inner = inner[differ(inner - 1, inner)]
+        starts, stops = distinct(starts, inner), distinct(stops, inner)
+    piece = starts // BLOCK**2
+    return Stretches(piece.astype(np.int8), starts - piece * BLOCK**2, stops - starts)
 
 
 def _is_patchy(model: Model, grid: Grid, layers: set[Layer]) -> bool:
@@ -83,25 +81,23 @@ def _are_level(grid: Grid, layers: set[Layer]) -> bool:
     return all(each.projection.has_level_rows for each in {grid, *(layer.grid for layer in layers)})
 
 
-def _borders(zones: ZoneMap, sampler: Sampler, layers: set[Layer], starts: IntArray, stops: IntArray) -> BoolArray:
-    """For each pixel of the block, whether it differs from that on its left in place, in area or in a layer's value."""
-    block, borders = zones.block, np.zeros((BLOCK, BLOCK), bool)
-    borders.ravel()[zones.borders] = True
-    borders[:, 0] = True
-    if not _are_level(block.grid, layers):  # within a square, pixels have one area and a row bends by millimetres
-        borders[:, -block.window.col % block.grid.square_pixels :: block.grid.square_pixels] = True
-    cols, rows = block.cols_rows(np.concatenate([starts, stops - 1]))
-    burning = Window.holding(cols, rows)
-    if (rows[: len(starts)] != rows[len(starts) :]).any():
-        burning = burning._replace(col=block.window.col, width=BLOCK)
+def _borders(
+    zones: ZoneMap, sampler: Sampler, layers: set[Layer], starts: IntArray, lengths: IntArray
+) -> Iterator[tuple[IntArray, IntArray]]:
+    """In which spans, and how far along, a pixel differs from the last in place, in area or in a layer's value."""
+    block, grid = zones.block, zones.block.grid
+    yield inner_marks(zones.runs.start, starts, lengths)
+    cols, rows = block.cols_rows(starts)
+    if not _are_level(grid, layers):  # within a square, pixels have one area and a row bends by millimetres
+        first = block.window.col + -block.window.col % grid.square_pixels
+        yield inner_marks(np.arange(first, block.window.col + BLOCK, grid.square_pixels), cols, lengths)
+    burning = Window.around([Window.holding(cols, rows), Window.holding(cols + lengths - 1, rows)])
     for layer in layers:
-        if layer.grid == block.grid and (window := burning.clip(layer.window)):
-            rows_in, cols_in = window.within(block.window)
-            borders[rows_in, cols_in.start] = borders[rows_in, cols_in.stop % BLOCK] = True
-            if (values := sampler.stored_values(layer, window)) is not None:
-                bits = values.view(f"u{values.itemsize}")  # so that NaN equals NaN
-                borders[rows_in, cols_in][:, 1:] |= bits[:, 1:] != bits[:, :-1]
-    return borders.ravel()
+        if layer.grid == grid and (window := burning.clip(layer.window)):
+            if window.width < burning.width:
+                yield inner_marks(np.array([window.col, window.col + window.width]), cols, lengths)
+            if mosaic := sampler.mosaic(layer, window):
+                yield mosaic.changes(cols, rows, lengths)
 
 
 def _whereabouts(sites: Sites, model: Model, grids: set[Grid]) -> Iterator[Array]:
@@ -113,8 +109,3 @@ def _whereabouts(sites: Sites, model: Model, grids: set[Grid]) -> Iterator[Array
         yield from sites.on(grid)
     if model.country:
         yield is_abroad(sites, model.country)
-
-
-def _spans(begins: BoolArray) -> tuple[IntArray, IntArray]:
-    first = np.flatnonzero(begins)
-    return first, np.diff(first, append=len(begins))

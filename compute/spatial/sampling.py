@@ -10,6 +10,7 @@ import numpy as np
 
 from fireledger.compute.method import Input
 from fireledger.compute.settings.inputs import possible_range
+from fireledger.compute.spatial.mosaic import Mosaic
 from fireledger.compute.spatial.zoning import ZoneMap
 from fireledger.core.arrays import Array, BoolArray, FloatArray, IntArray, ranges
 from fireledger.core.classes import CATEGORIES, TROPICS_DEGREES, class_number
@@ -19,7 +20,7 @@ from fireledger.core.projection import Points
 from fireledger.core.units import conversion
 from fireledger.db.database import Connection
 from fireledger.db.layers import Layer
-from fireledger.db.tiles import read_tiles
+from fireledger.db.tiles import read_runs
 
 NO_VALUE = "no value"
 """The source of an input where it has none."""
@@ -95,7 +96,7 @@ class Sampler:
     def __init__(self, connection: Connection, carbon_fraction: float = 0.45) -> None:
         self.connection = connection
         self._carbon_fraction = carbon_fraction
-        self._kept: dict[int, tuple[Window, Array]] = {}
+        self._kept: dict[int, Mosaic] = {}
 
     def sample(
         self,
@@ -153,11 +154,6 @@ class Sampler:
                 values[index], source[index] = np.where(better, found, held), np.where(better, number, source[index])
         return Sample(values, source)
 
-    def stored_values(self, layer: Layer, window: Window) -> Array | None:
-        """A layer's own values in a window that it holds, or None if it has no tile there."""
-        mosaic = self._mosaic(layer, window)
-        return mosaic[1][window.within(mosaic[0])] if mosaic else None
-
     def _quantity(self, wanted: Input, layer: Layer, stored: Array) -> FloatArray:
         meaning = layer.meaning
         factor = conversion(meaning.unit or "", wanted.unit or "", self._carbon_fraction)
@@ -181,27 +177,22 @@ class Sampler:
             parts = [lower, ~lower]
         else:
             _refuse_unstored(layer, window, cols, rows)
-            if mosaic := self._mosaic(layer, window):
-                window, values = mosaic
-                yield index, values.ravel()[rows * window.width + cols - (window.row * window.width + window.col)]
+            if mosaic := self.mosaic(layer, window):
+                yield index, mosaic.at(cols, rows)
             return
         for part in map(np.flatnonzero, parts):
             yield from self._read(layer, cols[part], rows[part], part if isinstance(index, slice) else index[part])
 
-    def _mosaic(self, layer: Layer, window: Window) -> tuple[Window, Array] | None:
-        if (kept := self._kept.get(layer.id)) and window.clip(kept[0]) == window:
+    def mosaic(self, layer: Layer, window: Window) -> Mosaic | None:
+        """A layer's own values in a window that it holds, or None if it has no tile there."""
+        if (kept := self._kept.get(layer.id)) and window.clip(kept.window) == window:
             return kept
-        tiles = list(read_tiles(self.connection, layer.id, layer.grid, window))
-        if not tiles:
+        if not (tiles := list(read_runs(self.connection, layer.id, layer.grid, window))):
             return None
-        window, dtype = Window.around([window, *(tile for tile, _ in tiles)]), tiles[0][1].dtype
-        values = np.full((window.height, window.width), layer.meaning.nodata(dtype) or 0, dtype)
-        for tile, tile_values in tiles:
-            values[tile.within(window)] = tile_values
-        if sum(each.nbytes for _, each in self._kept.values()) > _MOST_BYTES_KEPT:
+        if sum(each.size for each in self._kept.values()) > _MOST_BYTES_KEPT:
             self._kept.clear()
-        self._kept[layer.id] = window, values
-        return window, values
+        self._kept[layer.id] = Mosaic(tiles, window, layer.meaning.nodata(tiles[0].values.dtype))
+        return self._kept[layer.id]
 
 
 def _refuse_unstored(layer: Layer, window: Window, cols: IntArray, rows: IntArray) -> None:

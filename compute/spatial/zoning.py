@@ -35,6 +35,13 @@ class Spans(NamedTuple):
     share: FloatArray
 
 
+class PlaceRuns(NamedTuple):
+    """A block's first pixel and each that has another place than the one before, with those places."""
+
+    start: IntArray
+    place: IntArray
+
+
 @dataclass(frozen=True)
 class Outlines:
     """A stored zone set, and the digests of those of its zones that matter."""
@@ -83,25 +90,39 @@ class ZoneMap:
     ) -> None:
         self.block, self.window = block, window
         self.by_centre = not exact and block.grid.pixel_m <= COARSE_M
-        numbers = {place: n for n, place in enumerate(places or [Place(OUTSIDE, (OUTSIDE,) * len(zone_sets))])}
-        self.shapes: list[tuple[int, Shape]] = []
+        self._connection, self._zone_sets, self._given = connection, zone_sets, places
+        self._areas_within_ha: dict[Window, FloatArray] = {}
+
+    @cached_property
+    def places(self) -> list[Place]:
+        return self._drawn[0]
+
+    @property
+    def shapes(self) -> list[tuple[int, Shape]]:
         """The parts of each place, in the block's columns and rows."""
+        return self._drawn[1]
+
+    @cached_property
+    def _drawn(self) -> tuple[list[Place], list[tuple[int, Shape]]]:
+        zone_sets, shapes = self._zone_sets, []
+        numbers = {place: n for n, place in enumerate(self._given or [Place(OUTSIDE, (OUTSIDE,) * len(zone_sets))])}
         files = [each.file_id for each in zone_sets if isinstance(each, Outlines)]
-        for box, turn in block.grid.bounds(window).parts():
-            for (country, names), shape in _overlay([_read_zones(connection, file_id, box) for file_id in files]):
+        for box, turn in self.block.grid.bounds(self.window).parts():
+            if not (parts := _overlay([_read_zones(self._connection, file_id, box) for file_id in files])):
+                continue
+            moved = on_block(np.array([shape for _, shape in parts], object), turn, self.block)
+            for ((country, names), _), shape in zip(parts, moved, strict=True):
                 drawn = iter(names)
                 regions = (
                     next(drawn) if isinstance(each, Outlines) else each.get(country, OUTSIDE) for each in zone_sets
                 )
-                number = numbers.setdefault(Place(country, tuple(regions)), len(numbers))
-                self.shapes.append((number, on_block(shape, turn, block)))
-        self.places = list(numbers)
-        self._areas_within_ha: dict[Window, FloatArray] = {}
+                shapes.append((numbers.setdefault(Place(country, tuple(regions)), len(numbers)), shape))
+        return list(numbers), shapes
 
     def locate(self, pixels: IntArray, area_ha: FloatArray) -> tuple[IntArray | slice, IntArray, FloatArray]:
         """The parts of pixels in each place: whose each is, as an index into `pixels`, its place and its area."""
         if self.by_centre:
-            borders, places = self._places_from_borders
+            borders, places = self.runs
             return slice(None), places[np.searchsorted(borders, pixels, "right") - 1], area_ha
         spans = self._spans
         first = np.searchsorted(spans.start, pixels)
@@ -140,6 +161,8 @@ class ZoneMap:
         if shares is not None:
             _, place, area_ha = self.locate(pixels.indices(), self.block.area_ha(pixels.indices()) * shares)
             return totals(place, area_ha, len(self.places))
+        if not len(pixels.edges):
+            return np.zeros(len(self.places))
         counts = pixels.count_between(self._spans.start, self._spans.stop)
         return totals(self._spans.place, counts * self._span_pixel_ha, len(self.places))
 
@@ -149,33 +172,29 @@ class ZoneMap:
             self._areas_within_ha[window] = self.area_by_place_ha(pixels_of(window))
         return self._areas_within_ha[window]
 
-    @property
-    def borders(self) -> IntArray:
-        """If pixels go by their centres: the block's first, and each that has another place than the one before."""
-        return self._places_from_borders[0]
-
     @cached_property
     def _span_pixel_ha(self) -> FloatArray:
         spans = self._spans
         return np.nan_to_num(self.block.area_ha((spans.start + spans.stop) // 2)) * spans.share
 
     @cached_property
-    def _places_from_borders(self) -> tuple[IntArray, IntArray]:
+    def runs(self) -> PlaceRuns:
+        """If pixels go by their centres, the places of them all."""
         covered = [(place, centres_in(shape)) for place, shape in self.shapes]
         edges = distinct([0, BLOCK**2], *(pixels.edges for _, pixels in covered))
-        places = np.zeros(len(edges) - 1, np.uint16 if len(self.places) < 2**16 else np.int32)
+        places = np.zeros(len(edges) - 1, np.intp)
         for place, pixels in covered:
             begins, ends = np.searchsorted(edges, pixels.edges).reshape(-1, 2).T
             places[ranges(begins, ends - begins)] = place
         changes = np.append(True, places[1:] != places[:-1])
-        return edges[:-1][changes], places[changes]
+        return PlaceRuns(edges[:-1][changes], places[changes])
 
     @cached_property
     def _spans(self) -> Spans:
         if self.by_centre:
             col, row = self.window.col % BLOCK, self.window.row % BLOCK
             lefts = np.arange(row, row + self.window.height) * BLOCK + col
-            start = distinct(lefts, self.borders[pixels_of(self.window).holds(self.borders)])
+            start = distinct(lefts, self.runs.start[pixels_of(self.window).holds(self.runs.start)])
             stop = np.minimum(np.append(start[1:], BLOCK**2), start - start % BLOCK + col + self.window.width)
             return Spans(start, stop, *self.locate(start, np.ones(len(start)))[1:])
         which, pixel, share = exact_coverage([shape for _, shape in self.shapes])
@@ -209,7 +228,7 @@ def centres_in(shape: Shape) -> PixelSet:
 
 
 def on_block(shape: Shape, turn: int, block: Block) -> Shape:
-    """A shape in longitude and latitude, in the columns and rows of a block."""
+    """Shapes in longitude and latitude, in the columns and rows of a block."""
     grid = block.grid
 
     def move(points: FloatArray) -> FloatArray:

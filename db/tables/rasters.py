@@ -69,6 +69,22 @@ packed_tile = Table(
     Index("packed_tile_rast_idx", text("st_convexhull(inventory.unpacked_tile(wkb, runs))"), postgresql_using="gist"),
     comment="A layer's values as its file holds them. Tiles with no value, or with no burn, are left out.",
 )
+block_zones = Table(
+    "block_zones",
+    metadata,
+    part_of("source_file", primary_key=True),
+    Column("block", Text, primary_key=True),
+    Column(
+        "zone_sets",
+        SmallInteger,
+        primary_key=True,
+        comment="How many were laid on each other. The file is that of the first.",
+    ),
+    required("fingerprint"),
+    required("places", JSONB),
+    required("borders", LargeBinary),
+    comment="The place of each pixel of a block, as last drawn. It only saves time.",
+)
 burn = Table(
     "burn",
     metadata,
