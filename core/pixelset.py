@@ -2,7 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
-from typing import Self
+from typing import NamedTuple, Self
 
 import numpy as np
 
@@ -19,10 +19,10 @@ class PixelSet:
     @classmethod
     def from_runs(cls, starts: IntArray, stops: IntArray) -> Self:
         """From runs in rising order that do not overlap. Those that touch are joined."""
-        edges = np.stack([starts, stops], axis=1).ravel()
-        needed = np.ones(len(edges), bool)
-        needed[1:-1:2] = needed[2::2] = stops[:-1] != starts[1:]
-        return cls(edges[needed])
+        apart = np.flatnonzero(stops[:-1] != starts[1:])
+        edges = np.empty(2 * len(apart) + 2 * bool(len(starts)), np.result_type(starts, stops))
+        edges[:1], edges[1:-1:2], edges[2::2], edges[-1:] = starts[:1], stops[apart], starts[apart + 1], stops[-1:]
+        return cls(edges)
 
     @classmethod
     def from_mask(cls, mask: BoolArray, window: Window) -> Self:
@@ -37,7 +37,9 @@ class PixelSet:
 
     def to_bytes(self) -> bytes:
         """The steps from edge to edge: all their lowest bytes, then the next, so that zeros gather and compress."""
-        return np.diff(self.edges, prepend=0).astype("<i4").view(np.uint8).reshape(-1, 4).T.tobytes()
+        steps = self.edges.astype("<i4")
+        steps[1:] -= self.edges[:-1]
+        return np.ascontiguousarray(steps.view(np.uint8).reshape(-1, 4).T).tobytes()
 
     def __len__(self) -> int:
         return int(self.lengths.sum())
@@ -55,6 +57,8 @@ class PixelSet:
         starts, stops = self.edges[::2], self.edges[1::2]
         first = starts // step
         parts = (stops - 1) // step - first + 1
+        if parts.sum() == len(parts):
+            return starts, stops
         cuts = ranges(first, parts) * step
         return np.maximum(starts.repeat(parts), cuts), np.minimum(stops.repeat(parts), cuts + step)
 
@@ -69,7 +73,8 @@ class PixelSet:
     def tiles(self, block: Block) -> list[Window]:
         """The tiles that hold any of its pixels, each trimmed to the box around them."""
         starts, stops = self.cut(TILE)
-        rows, cols = np.divmod(starts, BLOCK)
+        rows = starts // BLOCK
+        cols = starts - rows * BLOCK
         across = BLOCK // TILE
         tile = rows // TILE * across + cols // TILE
         low, high = np.full((2, across**2), BLOCK), np.zeros((2, across**2), int)
@@ -108,20 +113,29 @@ class PixelSet:
 NO_PIXELS = PixelSet(np.empty(0, np.int32))
 
 
-def runs_of_equal_values(values: Array, window: Window) -> tuple[IntArray, IntArray, Array]:
-    """Cut the rows of `values`, which cover a `window` inside one block, wherever the value changes.
+class ValueRuns(NamedTuple):
+    """For each run of equal values in a row of a block: its first pixel, the one after its last, and its value."""
 
-    Returns each run's first pixel, the one after its last, and its value.
-    """
+    starts: IntArray
+    stops: IntArray
+    values: Array
+
+    def where(self, chosen: BoolArray) -> PixelSet:
+        (index,) = chosen.nonzero()
+        return PixelSet.from_runs(self.starts[index], self.stops[index])
+
+
+def runs_of_equal_values(values: Array, window: Window) -> ValueRuns:
+    """Cut the rows of `values`, which cover a `window` inside one block, wherever the value changes."""
     flat = np.ascontiguousarray(values).ravel()
     bits = flat.view(f"u{flat.itemsize}")  # so that NaN equals NaN
-    begins = np.empty(len(flat), bool)
-    np.not_equal(bits[1:], bits[:-1], out=begins[1:])
+    begins = np.empty(len(flat) + 1, bool)
+    np.not_equal(bits[1:], bits[:-1], out=begins[1:-1])
     begins[:: window.width] = True
-    first = np.flatnonzero(begins)
-    rows = first // window.width
-    starts = first + rows * (BLOCK - window.width) + window.row % BLOCK * BLOCK + window.col % BLOCK
-    return starts, starts + np.diff(first, append=len(flat)), flat[first]
+    (edges,) = begins.nonzero()
+    first, shift = edges[:-1], window.row % BLOCK * BLOCK + window.col % BLOCK
+    moved = shift if window.width == BLOCK else first // window.width * (BLOCK - window.width) + shift
+    return ValueRuns(first + moved, edges[1:] + moved, flat[first])
 
 
 def pixels_of(window: Window) -> PixelSet:

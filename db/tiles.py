@@ -2,12 +2,14 @@
 
 import struct
 from collections.abc import Iterator, Mapping, Sequence
+from itertools import pairwise
 from typing import NamedTuple, Self
 
 import numpy as np
 
-from fireledger.core.arrays import Array, FloatArray, IntArray
+from fireledger.core.arrays import Array, FloatArray, IntArray, ranges
 from fireledger.core.grid import BLOCK, TILE, Block, Grid, Window
+from fireledger.core.pixelset import ValueRuns
 from fireledger.db.bulk import copy_rows, encoded_arrays
 from fireledger.db.database import Connection
 
@@ -37,6 +39,23 @@ class TileRuns(NamedTuple):
         begins[:: window.width] = True
         (edges,) = begins.nonzero()
         return cls(window, (edges[1:] - edges[:-1]).astype(np.uint8), flat.take(edges[:-1]))
+
+    @classmethod
+    def cut(cls, runs: ValueRuns, boxes: Sequence[Window]) -> Iterator[Self]:
+        """Some boxes, each within one tile, out of the runs of a block."""
+        if not boxes:
+            return
+        col, row, width, height = np.array(boxes).T
+        lefts = ranges(row % BLOCK, height) * BLOCK + (col % BLOCK).repeat(height)
+        rights = lefts + width.repeat(height)
+        first = np.searchsorted(runs.stops, lefts, "right")
+        counts = np.searchsorted(runs.starts, rights) - first
+        index, ends = ranges(first, counts), np.cumsum(counts)
+        starts, stops, values = runs.starts[index], runs.stops[index], runs.values[index]
+        starts[ends - counts], stops[ends - 1] = lefts, rights
+        lengths, edges = (stops - starts).astype(np.uint8), [0, *ends[np.cumsum(height) - 1].tolist()]
+        for box, (start, stop) in zip(boxes, pairwise(edges), strict=True):
+            yield cls(box, lengths[start:stop], values[start:stop])
 
     @property
     def is_plain(self) -> bool:

@@ -85,7 +85,7 @@ class Loader:
         for reader, files in Counter(job.source.reader for job in jobs).items():
             if files > 1:
                 import_reader(reader)  # imported once here, and inherited by the workers
-        postponed = []
+        postponed, jobs = [], sorted(jobs, key=_megabytes, reverse=True)  # so that no worker ends alone on a large one
         for job, outcome in self.workers.run(load_file, jobs, "loading files", if_fatal=crashed):
             _note_outcome(self.connection, job, outcome, self._result)
             if outcome.state == "unfinished":
@@ -108,6 +108,13 @@ class Loader:
             _enter(connection, name, source, now, found)
         if isinstance(source, ActiveFires):
             sum_up_fires(connection, name, source)
+
+
+def _megabytes(job: FileJob) -> int:
+    try:
+        return (job.folder / job.path).stat().st_size >> 20
+    except OSError:
+        return 0
 
 
 def _enter(connection: Connection, name: str, source: Source, changes: Changes, told: Changes | None = None) -> int:

@@ -4,7 +4,9 @@ import codecs
 import re
 import warnings
 from collections.abc import Iterator
+from concurrent.futures import Future, ThreadPoolExecutor
 from contextlib import contextmanager
+from dataclasses import replace
 from functools import partial
 from typing import Any
 
@@ -28,6 +30,7 @@ from fireledger.ingest.settings.rasters import ClassRaster, Raster
 # Formats that hold their own pixels. One that points elsewhere, such as VRT, would escape the checksum.
 _DRIVERS = ["GTiff", "HFA", "AAIGrid", "ENVI", "EHdr", "GPKG", "JP2OpenJPEG", "RST"]
 _LEAST_CACHE, _MOST_CACHE = 32 << 20, 256 << 20
+_PIXELS_WORTH_A_THREAD = 10 * BLOCK**2
 
 
 @contextmanager
@@ -38,11 +41,30 @@ def open_bands(file: Loading, raster: Raster) -> Iterator[list[Band]]:
         try:
             with rasterio.DatasetReader(file.path, driver=_DRIVERS) as source, _cache_for(source):
                 _refuse_if_short(file, source)
-                yield _bands(file, source, raster)
+                bands = _bands(file, source, raster)
+                if source.width * source.height < _PIXELS_WORTH_A_THREAD:
+                    yield bands
+                    return
+                with ThreadPoolExecutor(1) as thread:
+                    yield [_read_by(thread, band) for band in bands]
         except RasterioError as error:
             if "not recognized as" in str(error):
                 raise _unknown_format(file) from error
             raise damaged(file.path.name, error) from error
+
+
+def _read_by(thread: ThreadPoolExecutor, band: Band) -> Band:
+    """GDAL can decode the next block while this one is stored. It lets only one thread at a time into a file."""
+    asked: dict[Window, Future[Array]] = {}
+
+    def read_ahead(window: Window) -> None:
+        asked.clear()
+        asked[window] = thread.submit(band.read, window)
+
+    def read(window: Window) -> Array:
+        return (asked.pop(window, None) or thread.submit(band.read, window)).result()
+
+    return replace(band, read=read, read_ahead=read_ahead)
 
 
 def _without_side_files(file: Loading) -> dict[str, str]:

@@ -37,7 +37,7 @@ def place(
 ) -> tuple[Grid, Window]:
     """The grid and window of a raster, from its north-west corner, its pixel's width and height, and its shape."""
     (left, top), (height, width) = corner, shape
-    name = _canonical_name(crs, pixel[0])
+    name = _canonical_name(crs.srs, pixel[0])
     geographic = projection(name).is_geographic
     dx, dy = _round_size(pixel[0], width, name), _round_size(pixel[1], height, name)
     (col, x0), (row, y0) = _index_and_phase(left, dx), _index_and_phase(-top, dy)
@@ -59,8 +59,8 @@ _parsed = lru_cache(maxsize=16)(pyproj.CRS)
 
 
 @lru_cache(maxsize=16)
-def _canonical_name(crs: pyproj.CRS, pixel_width: float) -> str:
-    crs = crs.to_2d()
+def _canonical_name(text: str, pixel_width: float) -> str:
+    crs = _parsed(text).to_2d()
     if crs.is_geographic:
         datum = crs.datum.name.lower() if crs.datum else "unknown"
         # With no datum, as in MCD12C1, there is no shift to make: it is plain longitude and latitude.

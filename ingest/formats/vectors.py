@@ -88,13 +88,15 @@ def valid_in_lonlat(file: Loading, shapes: Array, source_crs: pyproj.CRS) -> tup
     return np.array([only_polygons(shape) for shape in shapes]), int(repaired.sum())
 
 
-def _choose_layer(file: Loading, layer: str | None) -> str:
+def _choose_layer(file: Loading, layer: str | None) -> str | None:
     if file.path.suffix.lower() == ".vrt":
         raise InputError(f"{file.path.name} only points to other files.", "Name the file that holds the shapes.")
     if file.path.is_file() and not file.path.stat().st_size:
         raise InputError(f"{file.path.name} is empty.", "Download or export it again.")
     limits.check(file.path.name, file.path.stat().st_size, limits.VECTOR_BYTES, "bytes")
     _refuse_short_shapefile(file)
+    if layer is None and _is_plain_geojson(file):
+        return None  # it has one layer, and listing that takes as long as reading it
     with _reading(file):
         names = [str(name) for name, geometry_type in pyogrio.list_layers(file.path) if geometry_type]
     if not names:
@@ -107,7 +109,17 @@ def _choose_layer(file: Loading, layer: str | None) -> str:
     return chosen[0]
 
 
-def _read(file: Loading, layer: str, first: int, most: int | None) -> Any:
+def _is_plain_geojson(file: Loading) -> bool:
+    """TopoJSON and JSON-FG, which may have several layers, begin otherwise."""
+    if not file.path.name.lower().endswith("json") or not file.path.is_file():
+        return False
+    with file.path.open("rb") as stream:
+        start = stream.read(20_000)
+    begins_so = re.match(rb'\s*{\s*"type"\s*:\s*"FeatureCollection"', start)
+    return bool(begins_so and b'"coordinates"' in start and not re.search(rb'"(conformsTo|featureType|place)"', start))
+
+
+def _read(file: Loading, layer: str | None, first: int, most: int | None) -> Any:
     import geopandas
 
     with _reading(file):

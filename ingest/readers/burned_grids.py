@@ -11,7 +11,7 @@ from fireledger.core.classes import IGBP, TROPICS_DEGREES
 from fireledger.core.errors import InputError, listing
 from fireledger.core.grid import Block, Window
 from fireledger.core.periods import Period
-from fireledger.core.pixelset import PixelSet
+from fireledger.core.pixelset import PixelSet, runs_of_equal_values
 from fireledger.db.layers import Meaning
 from fireledger.db.observations import PART, Observation
 from fireledger.ingest.evidence.cell_amounts import AMOUNT_UNITS, as_amount
@@ -89,7 +89,7 @@ def load(file: Loading, raster: BurnedGrid) -> None:
         for stored, window, values in blocks(stored_bands):
             record = _record(stored, window, values, months[stored.band.period], raster)
             file.store.add_observations([record])
-            stored.write_burns(values, window, record.burned)
+            stored.write_burns(runs_of_equal_values(values, window), window, record.burned)
             if record.parts is not None:
                 largest_ha = max(largest_ha, record.parts["area_ha"].max(initial=0))
     _doubt_a_presets_unit(file, raster, largest_ha)

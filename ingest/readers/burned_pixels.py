@@ -12,7 +12,7 @@ from fireledger.core.arrays import Array, BoolArray, distinct
 from fireledger.core.errors import InputError, listing
 from fireledger.core.grid import BLOCK, Block, Window
 from fireledger.core.periods import UNDATED, Period
-from fireledger.core.pixelset import NO_PIXELS, PixelSet, runs_of_equal_values
+from fireledger.core.pixelset import NO_PIXELS, PixelSet, ValueRuns, runs_of_equal_values
 from fireledger.core.progress import count
 from fireledger.db.layers import Meaning
 from fireledger.db.observations import Observation
@@ -38,14 +38,15 @@ def load(file: Loading, raster: BurnedRaster) -> None:
         survey = None if raster.burned_above is None else ThresholdSurvey(raster.burned_above)
         reading, doubted = _Reading(file, raster, part, survey), 0
         for stored, window, values in blocks(stored_bands):
-            counted = values
+            counted = runs = runs_of_equal_values(values, window)
             if confidence and raster.min_confidence:
                 doubtful = (values >= 1) & (confidence[stored.band.name].read(window) < raster.min_confidence)
                 doubtful[doubtful] = _meanings(values[doubtful], stored.band, raster)[0]
-                counted = np.where(doubtful, values.dtype.type(next(iter(raster.unburned_values), 0)), values)
+                unburned = values.dtype.type(next(iter(raster.unburned_values), 0))
+                counted = runs_of_equal_values(np.where(doubtful, unburned, values), window)
                 doubted += int(doubtful.sum())
             burned = reading.add(stored, window, counted)
-            stored.write_burns(values, window, burned)
+            stored.write_burns(runs, window, burned)
     reading.finish()
     if doubted:
         file.notes.append(
@@ -107,14 +108,10 @@ class _Reading:
     blocks_of_years: list[tuple[Observation, set[Period]]] = field(default_factory=list)
     """For burn years: each block as in a year without fire, and the years in which it had one."""
 
-    def add(self, stored: StoredBand, window: Window, values: Array) -> PixelSet:
+    def add(self, stored: StoredBand, window: Window, runs: ValueRuns) -> PixelSet:
         """Store what a block says of each period, and return all its burned pixels. Values are judged by the run."""
         band, block = stored.band, Block.holding(stored.band.grid, window)
-        starts, stops, codes = runs_of_equal_values(values, window)
-
-        def pixels(chosen: BoolArray) -> PixelSet:
-            return PixelSet.from_runs(starts[chosen], stops[chosen])
-
+        codes, pixels = runs.values, runs.where
         candidates, unburned, unobserved = _meanings(codes, band, self.raster)
         self._check(band, codes[candidates])
         if self.raster.encoding == "burn_date":

@@ -10,7 +10,7 @@ import numpy as np
 from fireledger.core.arrays import Array
 from fireledger.core.errors import InputError
 from fireledger.core.grid import BLOCK, Block, Window
-from fireledger.core.pixelset import PixelSet
+from fireledger.core.pixelset import PixelSet, ValueRuns
 from fireledger.db.layers import Meaning, Parts
 from fireledger.db.tiles import TileRuns
 from fireledger.ingest.evidence.dating import date_advice
@@ -32,10 +32,9 @@ class StoredBand:
     def write(self, tiles: Iterable[TileRuns]) -> None:
         self.file.store.add_tiles(self.id, self.band.grid, tiles, self.nodata)
 
-    def write_burns(self, values: Array, window: Window, burned: PixelSet) -> None:
-        """Store the boxes around the burns, out of `values`, which cover `window`."""
-        boxes = burned.tiles(Block.holding(self.band.grid, window))
-        self.write(TileRuns.of(values[box.within(window)], box) for box in boxes)
+    def write_burns(self, runs: ValueRuns, window: Window, burned: PixelSet) -> None:
+        """Store the boxes around the burns, out of `runs`, which cover `window`."""
+        self.write(TileRuns.cut(runs, burned.tiles(Block.holding(self.band.grid, window))))
 
     def add_to_checksum(self, values: Array) -> None:
         self._crc = zlib.crc32(np.ascontiguousarray(values).data, self._crc)
@@ -49,9 +48,12 @@ S = TypeVar("S", bound=StoredBand)
 
 def blocks(bands: Sequence[S]) -> Iterator[tuple[S, Window, Array]]:
     """Read a file a block at a time, all its bands together, since a file may interleave them."""
-    for window in _windows_to_read(bands[0].band, bands[0].parts):
-        for stored in bands:
-            yield stored, window, stored.band.read(window)
+    turns = [(stored, window) for window in _windows_to_read(bands[0].band, bands[0].parts) for stored in bands]
+    for number, (stored, window) in enumerate(turns, start=1):
+        values = stored.band.read(window)
+        for next_stored, next_window in turns[number : number + 1]:
+            next_stored.band.read_ahead(next_window)
+        yield stored, window, values
 
 
 def _windows_to_read(band: Band, parts: Parts) -> Iterable[Window]:
