@@ -60,10 +60,25 @@ def ranges(starts: IntArray, lengths: IntArray) -> IntArray:
     return joined
 
 
-def inner_marks(marks: IntArray, starts: IntArray, lengths: IntArray) -> tuple[IntArray, IntArray]:
-    """For each of the rising `marks` that lies in a range, after its start: which range, and how far along it."""
-    first = np.searchsorted(marks, starts, "right")
-    inner = np.flatnonzero(np.append(marks, np.iinfo(marks.dtype).max)[first] < starts + lengths)
-    first, starts = first[inner], starts[inner]
-    counts = np.searchsorted(marks, starts + lengths[inner]) - first
-    return inner.repeat(counts), marks[ranges(first, counts)] - starts.repeat(counts)
+class Marks:
+    """Some of the numbers below `size`, in rising order. Kept as bits too, they are counted without a search."""
+
+    def __init__(self, numbers: IntArray, size: int) -> None:
+        flags = np.zeros((size // 64 + 1) * 64, bool)
+        flags[numbers] = True
+        self._numbers, self._words = numbers, np.packbits(flags).view(">u8").astype(np.uint64)
+        counts = np.bitwise_count(self._words)
+        self._before = np.cumsum(counts, dtype=np.intp) - counts
+
+    def up_to(self, numbers: IntArray) -> IntArray:
+        """How many are at or below each number."""
+        word = numbers >> 6
+        own = self._words[word] >> (63 - (numbers & 63)).astype(np.uint8)
+        return np.asarray(self._before[word] + np.bitwise_count(own))
+
+    def inside(self, starts: IntArray, lengths: IntArray) -> tuple[IntArray, IntArray]:
+        """For each that lies in a range, after its start: which range, and how far along it."""
+        first = self.up_to(starts)
+        (inner,) = (counts := self.up_to(starts + lengths - 1) - first).astype(bool).nonzero()
+        which = inner.repeat(counts[inner])
+        return which, self._numbers[ranges(first[inner], counts[inner])] - starts[which]

@@ -8,9 +8,10 @@ import signal
 import sys
 import threading
 import time
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Generator, Iterator, Sequence
 from concurrent.futures import ProcessPoolExecutor, as_completed
 from concurrent.futures.process import BrokenProcessPool
+from contextlib import closing, contextmanager
 from dataclasses import dataclass
 from typing import Any, NoReturn, TypeVar
 
@@ -44,23 +45,33 @@ class Workers:
         What a dead worker leaves undone is run again. A job that kills its worker every time gets the result
         `if_fatal(job)`, or else raises an error.
         """
+        with self.running(function, jobs, label, if_fatal) as results:
+            yield from results
+
+    @contextmanager
+    def running(
+        self, function: Callable[[J], R], jobs: Sequence[J], label: str, if_fatal: Callable[[J], R] | None = None
+    ) -> Iterator[Iterator[tuple[J, R]]]:
+        """The same, but local processes set to work at once, while the caller does something else."""
         if not jobs:
-            return
-        results: Iterator[tuple[J, R]]
-        if self.scheduler:
+            yield iter(())
+        elif self.scheduler:
             from fireledger.core.dask_workers import run_on_cluster
 
-            results = run_on_cluster(self.scheduler, function, jobs, if_fatal or _give_up)
+            yield track(run_on_cluster(self.scheduler, function, jobs, if_fatal or _give_up), label, len(jobs))
         elif self.processes == 1 or (len(jobs) == 1 and not if_fatal):
-            results = ((job, function(job)) for job in jobs)
+            yield track(((job, function(job)) for job in jobs), label, len(jobs))
         else:
-            results = _run_here(min(self.processes or _cores(), len(jobs)), function, jobs, if_fatal or _give_up)
-        yield from track(results, label, len(jobs))
+            processes = min(self.processes or _cores(), len(jobs))
+            with closing(_run_here(processes, function, jobs, if_fatal or _give_up)) as steps:
+                next(steps)
+                yield track(filter(None, steps), label, len(jobs))
 
 
 def _run_here(
     processes: int, function: Callable[[J], R], jobs: Sequence[J], if_fatal: Callable[[J], R]
-) -> Iterator[tuple[J, R]]:
+) -> Generator[tuple[J, R] | None, None, None]:
+    """It yields None whenever it has handed out jobs."""
     waiting, alone = dict(enumerate(jobs)), 0
     context = multiprocessing.get_context("fork" if sys.platform == "linux" else "spawn")
     while waiting:
@@ -69,6 +80,7 @@ def _run_here(
         pool = ProcessPoolExecutor(1 if alone else processes, context, _prepare_worker, (os.getpid(), jobs))
         try:
             futures = {pool.submit(_do, function, number): number for number in numbers}
+            yield None
             for future in as_completed(futures):
                 result = future.result()
                 yield waiting.pop(futures.pop(future)), result

@@ -7,7 +7,7 @@ from fireledger.compute.checks import Check
 from fireledger.compute.context import Context, find_stored
 from fireledger.compute.engine.job import block_jobs, compute_blocks
 from fireledger.compute.engine.publish import publish
-from fireledger.compute.engine.scar_sizes import measure_scars
+from fireledger.compute.engine.scar_sizes import measuring_scars
 from fireledger.compute.plan import Piece, Plan, plan_run
 from fireledger.compute.reference import estimate_areas
 from fireledger.compute.settings.runs import Run
@@ -46,7 +46,9 @@ def compute_run(
     plan = plan_run(context)
     due = _compute_pieces(context, run_id, plan)
     sample = estimate_areas(context, run_id, plan)
-    checks = publish(context, run_id, plan, measure_scars(context, plan), spread_biofuels(context, plan), sample)
+    biofuels = spread_biofuels(context, plan)
+    with measuring_scars(context, plan) as scars:
+        checks = publish(context, run_id, plan, scars, biofuels, sample)
     periods = sorted({piece.slot.period for piece in due})
     log.info('run "%s": %s', run.name, f"computed {describe(periods)}" if due else "published, with no pixel to redo")
     for check in checks:

@@ -63,7 +63,7 @@ _COVER_LISTED = """
 
 
 def publish(
-    context: Context, run_id: int, plan: Plan, scars: list[ScarClass], biofuels: BiofuelRows, sample: SampleResults
+    context: Context, run_id: int, plan: Plan, scars: Iterable[ScarClass], biofuels: BiofuelRows, sample: SampleResults
 ) -> list[Check]:
     """Make the planned pieces the run's results. If a check refuses them, readers keep the previous run."""
     connection, run, stored = context.connection, context.run, context.stored
@@ -116,12 +116,12 @@ def publish(
         replace("run_tier", tiers)
         replace("run_input", input_rows(run, stored, plan))
         replace("run_parameter", parameter_rows(run, Reach(connection, run, run_id)))
-        replace("scar_class", scars)
         replace("biofuel_use", biofuels.use)
         replace("biofuel_share", biofuels.shares)
         analyze_grown_tables(connection)
         checks = check_run(context, run_id, plan, biofuels.caveats, sample)
         replace("run_check", checks)
+        replace("scar_class", list(scars))  # last, since the workers measure them meanwhile
     return checks
 
 

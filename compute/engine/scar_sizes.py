@@ -1,7 +1,10 @@
 """A run's table of scar sizes. It depends on the burned area alone, so another run's may serve."""
 
 from collections import defaultdict
+from collections.abc import Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass, field
+from itertools import chain
 from typing import NamedTuple
 
 from fireledger.compute.burned_area.base import Slot
@@ -32,7 +35,9 @@ class _Job:
     engine: str = field(default_factory=engine_revision)
 
 
-def measure_scars(context: Context, plan: Plan) -> list[ScarClass]:
+@contextmanager
+def measuring_scars(context: Context, plan: Plan) -> Iterator[Iterator[ScarClass]]:
+    """The workers begin at once, and are waited for only when the rows are taken."""
     by_period: dict[Period, list[Slot]] = defaultdict(list)
     for slot in (piece.slot for piece in plan.pieces if context.run.settings.scar_sizes):
         if slot.shows_scars and plan.ingested_ha.get(slot.period):
@@ -42,7 +47,8 @@ def measure_scars(context: Context, plan: Plan) -> list[ScarClass]:
     rows = [ScarClass(*row) for row in context.connection.execute(query, [[fingerprint(job) for job in jobs]])]
     held = {row.fingerprint for row in rows}
     due = [job for job in jobs if fingerprint(job) not in held]
-    return rows + [row for _, table in context.workers.run(_measure, due, "measuring scars") for row in table]
+    with context.workers.running(_measure, due, "measuring scars") as tables:
+        yield chain(rows, (row for _, table in tables for row in table))
 
 
 def _measure(job: _Job) -> list[ScarClass]:

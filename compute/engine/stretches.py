@@ -14,7 +14,7 @@ from fireledger.compute.plan import Model, Piece
 from fireledger.compute.spatial.cells import cells_of
 from fireledger.compute.spatial.sampling import Sampler, Sites
 from fireledger.compute.spatial.zoning import ZoneMap
-from fireledger.core.arrays import Array, BoolArray, IntArray, distinct, inner_marks, ranges
+from fireledger.core.arrays import Array, BoolArray, IntArray, Marks, distinct, ranges
 from fireledger.core.grid import BLOCK, TILE, Grid, Window
 from fireledger.core.pixelset import PixelSet
 from fireledger.db.layers import Layer
@@ -86,18 +86,20 @@ def _borders(
 ) -> Iterator[tuple[IntArray, IntArray]]:
     """In which spans, and how far along, a pixel differs from the last in place, in area or in a layer's value."""
     block, grid = zones.block, zones.block.grid
-    yield inner_marks(zones.runs.start, starts, lengths)
+    yield zones.borders.inside(starts, lengths)
     cols, rows = block.cols_rows(starts)
-    if not _are_level(grid, layers):  # within a square, pixels have one area and a row bends by millimetres
-        first = block.window.col + -block.window.col % grid.square_pixels
-        yield inner_marks(np.arange(first, block.window.col + BLOCK, grid.square_pixels), cols, lengths)
     burning = Window.around([Window.holding(cols, rows), Window.holding(cols + lengths - 1, rows)])
+    sides: list[int] = []
+    if not _are_level(grid, layers):  # within a square, pixels have one area and a row bends by millimetres
+        sides += range(-block.window.col % grid.square_pixels, BLOCK, grid.square_pixels)
     for layer in layers:
         if layer.grid == grid and (window := burning.clip(layer.window)):
             if window.width < burning.width:
-                yield inner_marks(np.array([window.col, window.col + window.width]), cols, lengths)
+                sides += [window.col - block.window.col, window.col + window.width - block.window.col]
             if mosaic := sampler.mosaic(layer, window):
                 yield mosaic.changes(cols, rows, lengths)
+    if sides:
+        yield Marks(distinct(sides), BLOCK).inside(cols - block.window.col, lengths)
 
 
 def _whereabouts(sites: Sites, model: Model, grids: set[Grid]) -> Iterator[Array]:

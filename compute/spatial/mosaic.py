@@ -1,15 +1,12 @@
-"""The tiles of a layer around some pixels. They stay runs of equal values, unless many pixels are asked for."""
+"""The tiles of a layer around some pixels. They stay runs of equal values, if they are stored so."""
 
 from functools import cached_property
 
 import numpy as np
 
-from fireledger.core.arrays import Array, IntArray, inner_marks
+from fireledger.core.arrays import Array, IntArray, Marks
 from fireledger.core.grid import TILE, Window
 from fireledger.db.tiles import TileRuns
-
-_RUNS_FOR_A_SEARCH = 3
-"""Unpacking so many runs takes as long as searching for one pixel."""
 
 
 class Mosaic:
@@ -17,25 +14,24 @@ class Mosaic:
         """Where there is no tile in `window`, it holds `nodata`."""
         self._tiles, self._blank = tiles, np.array(nodata or 0, tiles[0].values.dtype)
         self.window = Window.around(map(_whole_tile, window.split(TILE)))
-        self._count = sum(len(tile.values) for tile in tiles)
 
     @property
     def size(self) -> int:
         """About the bytes that it may come to take."""
-        return self.window.width * self.window.height * self._blank.itemsize + 8 * self._count
+        runs = sum(len(tile.values) for tile in self._tiles)
+        return self.window.width * self.window.height * self._blank.itemsize + 8 * runs
 
     def at(self, cols: IntArray, rows: IntArray) -> Array:
-        made, window = vars(self), self.window
-        has_runs = "_runs" in made or not any(tile.is_plain for tile in self._tiles)
-        if has_runs and "_pixels" not in made and len(cols) * _RUNS_FOR_A_SEARCH < self._count:
+        if not any(tile.is_plain for tile in self._tiles):
             starts, values = self._runs
-            return values[np.searchsorted(starts, self._numbers(cols, rows), "right") - 1]
+            return values[starts.up_to(self._numbers(cols, rows)) - 1]
+        window = self.window
         return self._pixels.ravel()[rows * window.width + cols - (window.row * window.width + window.col)]
 
     def changes(self, cols: IntArray, rows: IntArray, lengths: IntArray) -> tuple[IntArray, IntArray]:
         """For spans that each lie in one row of a tile: in which the value changes, and how far along."""
         inside = np.flatnonzero(self.window.holds(cols, rows))
-        span, along = inner_marks(self._runs[0], self._numbers(cols[inside], rows[inside]), lengths[inside])
+        span, along = self._runs[0].inside(self._numbers(cols[inside], rows[inside]), lengths[inside])
         return inside[span], along
 
     def _numbers(self, cols: IntArray, rows: IntArray) -> IntArray:
@@ -46,12 +42,13 @@ class Mosaic:
         return numbers
 
     @cached_property
-    def _runs(self) -> tuple[IntArray, Array]:
+    def _runs(self) -> tuple[Marks, Array]:
         """The number of each run's first pixel, and its value."""
         held = {_whole_tile(tile.window): tile for tile in self._tiles}
         tiles = [self._filled(held.get(window), window) for window in self.window.split(TILE)]
         lengths = np.concatenate([np.zeros(1, np.uint8), *(tile.lengths for tile in tiles)])
-        return np.cumsum(lengths[:-1], dtype=np.intp), np.concatenate([tile.values for tile in tiles])
+        starts = Marks(np.cumsum(lengths[:-1], dtype=np.intp), len(tiles) * TILE**2)
+        return starts, np.concatenate([tile.values for tile in tiles])
 
     def _filled(self, tile: TileRuns | None, window: Window) -> TileRuns:
         if tile is None:

@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 import shapely
 
-from fireledger.core.arrays import BoolArray, FloatArray, IntArray, distinct, ranges, totals
+from fireledger.core.arrays import BoolArray, FloatArray, IntArray, Marks, distinct, ranges, totals
 from fireledger.core.classes import OUTSIDE
 from fireledger.core.digest import ADDRESS
 from fireledger.core.grid import BLOCK, COARSE_M, Block, Bounds, Grid, Window
@@ -122,8 +122,7 @@ class ZoneMap:
     def locate(self, pixels: IntArray, area_ha: FloatArray) -> tuple[IntArray | slice, IntArray, FloatArray]:
         """The parts of pixels in each place: whose each is, as an index into `pixels`, its place and its area."""
         if self.by_centre:
-            borders, places = self.runs
-            return slice(None), places[np.searchsorted(borders, pixels, "right") - 1], area_ha
+            return slice(None), self.runs.place[self.borders.up_to(pixels) - 1], area_ha
         spans = self._spans
         first = np.searchsorted(spans.start, pixels)
         lengths = np.searchsorted(spans.start, pixels, side="right") - first
@@ -171,6 +170,10 @@ class ZoneMap:
         if window not in self._areas_within_ha:
             self._areas_within_ha[window] = self.area_by_place_ha(pixels_of(window))
         return self._areas_within_ha[window]
+
+    @cached_property
+    def borders(self) -> Marks:
+        return Marks(self.runs.start, BLOCK**2)
 
     @cached_property
     def _span_pixel_ha(self) -> FloatArray:
