@@ -209,6 +209,18 @@ def test_only_what_changed_is_drawn_again_and_it_ends_as_a_clean_build(new_work)
     assert stepwise.rows(query) == clean.rows(query)
 
 
+def test_other_draws_do_not_publish_the_run_again(work):
+    work.simple().update()
+    query = "SELECT high_tonnes FROM uncertainty_by_country_year WHERE approach = 2 AND species = 'CH4'"
+    before, work.run["uncertainty"] = work.one(query), {"seed": 2, "species": ["CH4"]}
+    assert "uncertainty has not been worked out" in work.command("status").stdout
+    assert not work.update().runs["tier1"].published
+    assert work.one(query) == approx(before, rel=0.1)
+    assert work.one(query) != before
+    assert work.one("SELECT settings -> 'uncertainty' FROM runs") == work.run["uncertainty"]
+    assert work.one("SELECT count(*) FROM simulated_intervals WHERE species = 'CO'") == 0
+
+
 def test_a_table_of_forest_fires_is_set_against_a_map_s_forest_alone(work):
     """Both have 100 ha of forest. Against all 300 ha of the map, half the range would be 50 %."""
     work.simple([2, 9, 9]).provinces(West=(20, -15.009, 20.0279, -15))

@@ -55,6 +55,38 @@ def test_a_changed_zone_redoes_the_blocks_that_it_touches(work):
     assert work.area_by("region") == {"Renamed": 100, "East": 100}
 
 
+def test_a_block_s_zones_are_kept_until_any_set_of_them_or_its_extent_changes(work):
+    """The pixels' centres are at about 20.005, 20.014 and 20.023 degrees east."""
+    work.simple([SAVANNA] * 3).raster("burned/burn_2020-08.tif", [214])
+    work.provinces("parks.geojson", Park=(19, -16, 20.01, -14))
+    work.zones["parks"], work.run["zones"] = {"file": "parks.geojson"}, ["provinces", "parks"]
+    version = "SELECT xmin::text FROM block_zones"
+    work.update()
+    first = work.one(version)
+    work.raster("burned/burn_2020-09.tif", [245])
+    work.update()
+    assert (work.one(version), work.area_by("region", "month = 9")) == (first, {"West": 100, "Park": 100})
+    work.raster("burned/burn_2020-10.tif", [275] * 3)
+    work.update()
+    assert work.area_by("region", "month = 10") == {"West": 300, "Park": 100, "ZZZ": 200}
+    work.provinces("parks.geojson", Park=(19, -16, 20.02, -14))
+    work.update()
+    work.provinces("parks.geojson", Park=(20.01, -16, 20.02, -14))
+    work.update()
+    assert work.area_by("region") == {"West": 500, "Park": 100, "ZZZ": 400}
+
+
+def test_a_new_month_of_many_blocks_is_stored_whole(work):
+    """So many that they share jobs. Block n burns n + 1 pixels."""
+    values = np.zeros(25 * 1200)
+    for block in range(25):
+        values[block * 1200 : block * 1201 + 1] = 214
+    work.simple().raster("burned/burn_2020-08.tif", values, pixel=10)
+    assert work.update(workers=2).runs["tier1"].pieces == 25
+    stored = "SELECT sum(burned_ha) FROM piece JOIN piece_sum ON piece_id = id GROUP BY id ORDER BY 1"
+    assert [area_ha for (area_ha,) in work.rows(stored)] == approx([n / 100 for n in range(1, 26)])
+
+
 def test_a_changed_emission_factor_redoes_no_pixel_but_changed_fuel_does(work):
     work.simple().update()
     work.text("factors.csv", "group,species,factor_g_kg\nSavanna and grassland,CH4,3\n")

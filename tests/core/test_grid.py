@@ -5,7 +5,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 from pytest import approx
 
-from fireledger.core.arrays import group
+from fireledger.core.arrays import Marks, group
 from fireledger.core.grid import Grid, Window
 from fireledger.core.periods import Period, describe, month_of_day
 from fireledger.core.pixelset import PixelSet, runs_of_equal_values
@@ -84,3 +84,11 @@ def test_grouping_keeps_every_key(rows):
     distinct = list(zip(*keys, strict=True))
     assert distinct == sorted(set(rows))
     assert [distinct[number] for number in member] == rows
+
+
+@given(st.sets(st.integers(0, 199)), st.lists(st.tuples(st.integers(0, 149), st.integers(1, 50)), min_size=1))
+def test_marks_are_counted_and_found_as_by_a_loop(members, spans):
+    marks, (starts, lengths) = Marks(np.array(sorted(members), int), 200), np.array(spans).T
+    assert marks.up_to(np.arange(200)).tolist() == [sum(each <= n for each in members) for n in range(200)]
+    inside = [(n, at) for n, (start, length) in enumerate(spans) for at in range(1, length) if start + at in members]
+    assert list(zip(*marks.inside(starts, lengths), strict=True)) == inside

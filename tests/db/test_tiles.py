@@ -6,6 +6,10 @@ import rasterio
 from pytest import approx
 
 from fireledger.cli.demo.formats import write_modis_hdf
+from fireledger.compute.spatial.mosaic import Mosaic
+from fireledger.core.grid import FIRE_GRID, TILE, Block, Window
+from fireledger.core.pixelset import runs_of_equal_values
+from fireledger.db.tiles import TileRuns
 from tests.work import SAVANNA
 
 VALUE_AT = """
@@ -53,3 +57,32 @@ def test_dry_matter_is_written_back_as_rasters(work):
     values = "SELECT ST_Value(rast, ST_SetSRID(ST_Point(x, -500), ST_SRID(rast))) FROM dry_matter_tiles, unnest(%s) x"
     assert work.rows(values, [500, 1500, 2500]) == [(700,), (5410,), (None,)]
     assert work.one("SELECT sum((ST_SummaryStats(rast)).sum) FROM dry_matter_tiles") == approx(work.dry_matter())
+
+
+@pytest.mark.parametrize("window", [Window(1200, -1200, 1200, 1200), Window(-1000, 100, 700, 500)])
+def test_boxes_cut_from_runs_hold_the_pixels(window):
+    random = np.random.default_rng(3)
+    values = random.choice([0, 0, 0, 0, 7, -1], (window.height, window.width // 50)).repeat(50, axis=1)
+    values[:50], values[:, 333:337] = 0, 7
+    runs = runs_of_equal_values(values, window)
+    boxes = runs.where(runs.values == 7).tiles(Block.holding(FIRE_GRID, window))
+    tiles = list(TileRuns.cut(runs, boxes))
+    assert sum((tile.pixels() == 7).sum() for tile in tiles) == (values == 7).sum()
+    assert all(np.array_equal(tile.pixels(), values[tile.window.within(window)]) for tile in tiles)
+
+
+@pytest.mark.parametrize("noisy", [False, True])
+def test_a_mosaic_gives_the_pixels_of_whole_partial_and_missing_tiles(noisy):
+    random, window = np.random.default_rng(4), Window(-300, 200, 700, 400)
+    values = random.integers(1, 4, (400, 70)).repeat(10, axis=1)
+    values[40:280, 60:300] = 0  # the tile that is left out
+    tiles = [TileRuns.of(values[each.within(window)], each) for each in window.split(TILE)]
+    tiles = [tile for tile in tiles if tile.values.any()]
+    if noisy:
+        tiles[1] = TileRuns(tiles[1].window, np.ones(tiles[1].pixels().size, np.uint8), tiles[1].pixels().ravel())
+    mosaic, (rows, cols) = Mosaic(tiles, window, 0), np.indices(values.shape).reshape(2, -1)
+    assert np.array_equal(mosaic.at(cols - 300, rows + 200), values.ravel())
+    for col in (-240, 0):
+        found = mosaic.changes(np.full(400, col), np.arange(200, 600), np.full(400, 200))
+        span, before = np.nonzero(np.diff(values[:, col + 300 : col + 500]))
+        assert np.array_equal(found, (span, before + 1))

@@ -1,0 +1,28 @@
+"""A large raster is decoded by a thread, a block ahead of the reader."""
+
+import numpy as np
+
+from tests.work import SAVANNA
+
+
+def write_large(work):
+    """Sixteen blocks of 10 m, in which every 7th pixel of every 5th row burned: 572 by 800 of them, of 0.01 ha."""
+    values = np.zeros((4000, 4000), np.int16)
+    values[::5, ::7] = 214
+    return work.simple([SAVANNA]).raster("burned/burn_2020-08.tif", values, pixel=10)
+
+
+def test_every_block_counts_once(work):
+    write_large(work)
+    work.run["pixel_maps"] = work.run["scar_sizes"] = False
+    work.update()
+    assert round(work.area(), 6) == 572 * 8
+
+
+def test_damage_is_told_as_in_a_small_file(work):
+    data = bytearray((path := write_large(work)).read_bytes())
+    data[len(data) // 2 : len(data) // 2 + 2000] = bytes(2000)
+    path.write_bytes(data)
+    done = work.command("ingest")
+    assert (done.returncode, "burn_2020-08.tif is truncated or damaged" in done.stderr) == (1, True)
+    assert "ERROR" not in done.stderr
