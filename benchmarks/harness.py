@@ -77,7 +77,7 @@ class Project:
     def first_compute(self, *words: str) -> Timing:
         """A compute that finds nothing left by an earlier one."""
         with self.database.connect() as connection:
-            connection.execute("TRUNCATE run CASCADE; CHECKPOINT")
+            connection.execute("TRUNCATE run, block_zones CASCADE; CHECKPOINT")
         return self.run("compute", *words)
 
     def one(self, query: str, *parameters: object) -> Any:

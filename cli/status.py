@@ -42,7 +42,7 @@ def print_status(state: Status) -> None:
             ("to load", to_load),
             ("to set aside", dataset.to_remove),
             ("set aside", dataset.set_aside),
-            ("all files are gone from", dataset.missing_folders),
+            ("emptied or missing folder", [_folder(each) for each in dataset.missing_folders]),
             ("gone but kept", dataset.vanished),
         ):
             notes += [f"{dataset.name}: {what}: {listing(paths, 3)}"] if paths else []
@@ -51,3 +51,7 @@ def print_status(state: Status) -> None:
     notes += [f"{run.name}: {detail}" for run in state.runs for detail in run.findings.values()]
     if notes:
         print("", *map(printable, notes), sep="\n")
+
+
+def _folder(path: str) -> str:
+    return "that of the project file" if path == "." else path

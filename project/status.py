@@ -189,7 +189,7 @@ def _steps(backlog: Backlog) -> Iterator[str]:
         elif any(actions.values()):
             yield from (f"{action} {name}: {path}" for action, paths in actions.items() for path in paths)
         elif changes.pending:
-            yield f"record the changed keys or notes of {name}"
+            yield f"note what has changed about {name}, and load no file"
     yield from (f"set aside {name}, with all its files" for name in backlog.retired_sources)
     yield from (f"load {name} again, if another part of it is then needed" for name in backlog.layers_in_doubt)
     yield from (f"compute {name}" for name in backlog.runs)

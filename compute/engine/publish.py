@@ -26,6 +26,7 @@ _KEYS = (
 _AMOUNTS = ("burned_ha", "vegetated_ha", "fuel_load_t", "dry_matter_t", "dry_matter_mce_t")
 _SCALED = "piece JOIN piece_sum ON piece_id = id LEFT JOIN area_estimate USING (run_id, country, year)"
 # A run that is Tier 1 itself has no second set of sums, so its own are taken again.
+# The order puts the rows that a query wants on the same pages.
 _SUM_UP = {
     "activity": f"""
         INSERT INTO activity (run_id, tier1, year, month, {_KEYS}, {", ".join(_AMOUNTS)})
@@ -35,7 +36,8 @@ _SUM_UP = {
             FROM {_SCALED} WHERE run_id = %(run)s AND year = ANY(%(years)s) GROUP BY tier1, year, month, {_KEYS}
         )
         SELECT %(run)s, tier1 OR again, year, month, {_KEYS}, {", ".join(_AMOUNTS)}
-        FROM sums, unnest(%(as_tier1)s::boolean[]) AS again""",
+        FROM sums, unnest(%(as_tier1)s::boolean[]) AS again
+        ORDER BY 2, year, country""",
     "coverage": """
         INSERT INTO coverage (run_id, year, month, country, regions, mapped_ha, unobserved_ha)
         SELECT run_id, year, month, country, regions, sum(mapped_ha), sum(unobserved_ha)
