@@ -1,4 +1,7 @@
-"""Every code block of the manual, checked by its language. A new page needs no entry here."""
+"""Every code block of the manual, checked by its language. A new page needs no entry here.
+
+Commands are only parsed here, which is quick. `tests/cli/test_how_to.py` runs them.
+"""
 
 import os
 import re
@@ -241,9 +244,20 @@ def test_a_wrong_example_fails(language, text, words, request):
         CHECKS[language](Block(Path("README.md"), 0, "", language, "", text), request)
 
 
+def test_every_link_leads_somewhere_and_every_page_is_linked():
+    pages, reached = [*ROOT.glob("*.md"), *(ROOT / "docs").rglob("*.md")], {ROOT / "README.md"}
+    for page in pages:
+        for file, anchor in re.findall(r"\]\((?!http)([^)#\s]*)#?([^)\s]*)\)", page.read_text("utf-8")):
+            reached.add(target := (page.parent / file).resolve() if file else page)
+            assert target.exists(), (page, file)
+            headings = re.findall(r"(?m)^#+ (.*)", target.read_text("utf-8")) if anchor else [""]
+            assert anchor in [re.sub(r"[^\w\- ]", "", each.lower()).replace(" ", "-") for each in headings], page
+    assert {page for page in pages if "docs" in page.parts} <= reached
+
+
 def test_the_method_of_ones_own_runs(work):
     """100 ha, 4 t/ha of which four fifths burn, and 2.3 g/kg."""
-    example = blocks(language="toml", heading="Your own method")[-1]
+    example = blocks("add-a-method.md", "toml")[-1]
     write_files(example)
     work.runs = tomllib.loads(example.text)["runs"]
     work.simple().update()

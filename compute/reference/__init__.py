@@ -16,7 +16,7 @@ from fireledger.core.errors import InputError, concerning, listing
 from fireledger.core.progress import count
 
 _FEWEST_OMITTED = 10
-"""With fewer, the normal interval covers under 93 %; docs/sample.md has the simulation."""
+"""With fewer, the normal interval covers under 93 %; docs/validation.md has the simulation."""
 _NOTABLE_UNOBSERVED = 0.01
 _UNADJUSTED = """
     SELECT coalesce(sum(burned_ha), 0) AS unadjusted_ha,

@@ -1,4 +1,4 @@
-"""From a country's name to a report: docs/country.md, against a stand-in for the services."""
+"""From a country's name to a report: docs/tutorials/country.md, against a stand-in for the services."""
 
 import re
 import shlex

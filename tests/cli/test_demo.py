@@ -1,4 +1,3 @@
-import subprocess
 import zipfile
 
 import numpy as np
@@ -7,20 +6,9 @@ from pyhdf.SD import SD
 from pytest import approx
 
 from fireledger.compute.methods import method_names
-from fireledger.project.file import project_name
 from tests.manual import blocks
-from tests.work import COMMAND, Work
 
 pytestmark = pytest.mark.slow
-
-
-@pytest.fixture(scope="module")
-def demo(cluster, tmp_path_factory):
-    folder = tmp_path_factory.mktemp("demo")
-    done = subprocess.run([*COMMAND, "demo", folder], capture_output=True, text=True)
-    assert done.returncode == 0, done.stderr
-    assert "synthetic" in done.stdout
-    return Work(project_name(folder / "inventory.toml"), folder)
 
 
 def test_its_area_is_that_of_its_files(demo):

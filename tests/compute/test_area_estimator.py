@@ -2,7 +2,7 @@
 
 The examples are those of Olofsson et al. 2014 and Stehman 2014, with the counts and results that the R package
 mapaccuracy 0.1.2 gives for them. One class stands for burned land. Run as a script, this prints the table of
-docs/sample.md.
+docs/validation.md.
 """
 
 import numpy as np

@@ -41,7 +41,7 @@ def test_every_view_and_column_has_a_comment(work):
 
 
 def test_the_manual_lists_every_view_but_the_steps(work):
-    cells = re.findall(r"(?m)^\| ([^|]*)", (ROOT / "docs/sql.md").read_text("utf-8"))
+    cells = re.findall(r"(?m)^\| ([^|]*)", (ROOT / "docs/reference/sql.md").read_text("utf-8"))
     views = {name for (name,) in work.rows("SELECT viewname FROM pg_views WHERE schemaname = 'inventory'")}
     with work.database.connect() as connection:
         listed = set(listed_views(connection))

@@ -30,7 +30,7 @@ SELECT table_schema::text, table_name::text, column_name::text, udt_name = 'rast
 FROM information_schema.columns
 WHERE table_schema IN ('inventory', 'frozen') AND udt_name IN ('geometry', 'raster') ORDER BY 1 DESC, 2, 3"""
 AUGUST = "year = 2023 AND month = 8"
-# For each view, a filter as docs/qgis.md gives it, and the column to add up.
+# For each view, a filter as docs/how-to/map-in-qgis.md gives it, and the column to add up.
 VIEWS = {
     "zones": ("zone_set = $$provinces$$", "area_ha"),
     "run_outlines": ("run = $${run}$$", "area_ha"),

@@ -1,4 +1,4 @@
-"""Codes are read from the catalogue entries that docs/legends.md names."""
+"""Codes are read from the catalogue entries that docs/validation.md names."""
 
 from pathlib import Path
 
