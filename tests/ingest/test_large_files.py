@@ -24,5 +24,5 @@ def test_damage_is_told_as_in_a_small_file(work):
     data[len(data) // 2 : len(data) // 2 + 2000] = bytes(2000)
     path.write_bytes(data)
     done = work.command("ingest")
-    assert (done.returncode, "burn_2020-08.tif is truncated or damaged" in done.stderr) == (1, True)
+    assert (done.returncode, "burn_2020-08.tif is truncated or damaged" in done.stderr) == (1, True), done.stderr
     assert "ERROR" not in done.stderr

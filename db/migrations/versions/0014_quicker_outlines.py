@@ -6,7 +6,7 @@ revision = "0014"
 down_revision = "0013"
 
 _SCRIPT = """
-CREATE FUNCTION ledger.unpacked_runs(runs bytea, size integer) RETURNS bytea
+CREATE FUNCTION inventory.unpacked_runs(runs bytea, size integer) RETURNS bytea
 LANGUAGE sql IMMUTABLE PARALLEL SAFE
 RETURN (
     SELECT decode(string_agg(repeat(encode(substr(held, at, size), 'hex'), get_byte(held, n)), ''), 'hex')
@@ -21,7 +21,7 @@ LANGUAGE sql IMMUTABLE PARALLEL SAFE COST 1
 RETURN ST_RastFromWKB(CASE
     WHEN current_setting('fireledger.outlines_only', true) = 'on' THEN set_byte(substr(wkb, 1, 61), 3, 0)
     WHEN runs IS NULL THEN wkb
-    ELSE wkb || ledger.unpacked_runs(runs, length(wkb) - 62)
+    ELSE wkb || inventory.unpacked_runs(runs, length(wkb) - 62)
 END)
 """
 
