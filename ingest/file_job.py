@@ -56,7 +56,8 @@ def load_file(job: FileJob) -> FileOutcome:
     except (DatabaseError, psycopg.OperationalError, psycopg.errors.InsufficientPrivilege):
         raise
     except Exception as fault:  # libraries have many ways to fail on a damaged file
-        error = as_refusal(name, fault)
+        refusal = as_refusal(name, fault)
+        error = InputError(refusal.cause, refusal.fix)  # without the library's own, which Dask may fail to unpickle
     with suppress(OSError):
         if before and stamp([job.path, *parts], job.folder) != before:
             return FileOutcome("unfinished", started_at)

@@ -1,6 +1,7 @@
 """A large raster is decoded by a thread, a block ahead of the reader."""
 
 import numpy as np
+import pytest
 
 from tests.work import SAVANNA
 
@@ -20,6 +21,8 @@ def test_every_block_counts_once(work):
 
 
 def test_damage_is_told_as_in_a_small_file(work):
+    """Dask makes errors travel with their causes, and one of GDAL's cannot be unpickled."""
+    pytest.importorskip("tblib.pickling_support").install()
     data = bytearray((path := write_large(work)).read_bytes())
     data[len(data) // 2 : len(data) // 2 + 2000] = bytes(2000)
     path.write_bytes(data)
