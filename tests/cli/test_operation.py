@@ -122,6 +122,7 @@ def test_the_cron_line_runs_from_any_folder(new_work, tmp_path):
     assert "100%% it's $$HOME" in units
 
 
+@pytest.mark.slow
 def test_cron_lines_old_and_new_reach_the_database_of_fireledger_env(work):
     work.simple()
     assert "&" in work.database.url

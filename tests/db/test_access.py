@@ -152,6 +152,7 @@ def backed_up(work):
         return work, everything(connection)
 
 
+@pytest.mark.slow
 def test_a_backup_restores_everything_even_without_a_superuser(backed_up, outside):  # noqa: F811
     work, before = backed_up
     outside.execute("CREATE EXTENSION postgis SCHEMA public; CREATE EXTENSION postgis_raster SCHEMA public")
@@ -163,6 +164,7 @@ def test_a_backup_restores_everything_even_without_a_superuser(backed_up, outsid
     assert work.update().loaded == []
 
 
+@pytest.mark.slow
 def test_a_restore_fits_a_newer_client_and_postgis_in_another_schema(backed_up, outside, monkeypatch):  # noqa: F811
     work, _ = backed_up
     work.rows("UPDATE notes SET note = 'public.geometry'; CREATE VIEW public.st_mine AS SELECT geom && geom FROM zones")
@@ -183,6 +185,7 @@ def test_a_restore_fits_a_newer_client_and_postgis_in_another_schema(backed_up, 
     assert value(outside, "SELECT sum(burned_ha) FROM inventory.activity_by_country_month") == 300
 
 
+@pytest.mark.slow
 def test_a_restore_replaces_only_when_told_and_only_with_a_whole_backup(backed_up):
     work, before = backed_up
     dump, cut = work.folder / "all.dump", work.folder / "cut.dump"
@@ -211,6 +214,7 @@ def test_an_older_database_is_migrated_with_its_data(work, monkeypatch, tmp_path
     assert (work.one("SELECT remark FROM run"), work.area()) == (None, 100)
 
 
+@pytest.mark.slow
 def test_a_reader_uses_the_commands_and_keeps_its_rights_through_a_restore(backed_up):
     work, role = backed_up[0], f"analyst_{uuid.uuid4().hex[:6]}"
     command(work, "db", "grant", role)
@@ -223,6 +227,7 @@ def test_a_reader_uses_the_commands_and_keeps_its_rights_through_a_restore(backe
     assert "permission denied" in command(work, "update", **reader).said
 
 
+@pytest.mark.slow
 def test_a_database_that_cannot_be_upgraded_says_so_and_can_be_backed_up_and_restored(backed_up):
     work, before = backed_up
     work.rows("ALTER TABLE ledger.activity RENAME burned_ha TO mine; UPDATE ledger.project SET views_digest = ''")

@@ -84,6 +84,7 @@ def test_two_clicks_lead_from_the_map_to_the_file(page, site, scene):
     assert page.locator(".pixels img").count()
 
 
+@pytest.mark.slow
 def test_it_works_by_keyboard_on_a_phone_with_any_names(page, scene, serve):
     name = "<img src=x onerror=alert(1)>" + "W" * 80
     scene.provinces(**{name: WEST, "East": EAST})

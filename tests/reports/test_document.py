@@ -240,6 +240,7 @@ onload = () => {
 
 
 @pytest.mark.skipif(not shutil.which("chromium") and not os.environ.get("CI"), reason="needs chromium")
+@pytest.mark.slow
 def test_it_renders_and_prints_with_any_names(work, tmp_path):
     names = ["<b>", "=1+1", "$x_$", "W" * 120]
     work.simple([SAVANNA, FOREST])
