@@ -115,8 +115,9 @@ def _fingerprints(
             if gas == factor.species:
                 factors[f"CO2e ({gwp_set})"].append((*factor, gwp))
     errors = fingerprint([rows_of(table) for table in ("run_spread", "area_spread", "run_scope", "run_row")])
+    # A record's hash is linear in those of its columns. Unless it is hashed again, a sum misses values that swap rows.
     query = """
-        SELECT year, sum(each)::text
+        SELECT year, sum(hashtextextended(each::text, 0))::text
         FROM (SELECT year, hash_record_extended(a, 0) AS each FROM activity a WHERE run_id = %(id)s AND NOT tier1
               UNION ALL SELECT year, hash_record_extended(s, 0) FROM year_spread s WHERE run_id = %(id)s) both_kinds
         GROUP BY 1"""

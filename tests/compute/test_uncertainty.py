@@ -7,6 +7,7 @@ from pytest import approx
 from fireledger.core.errors import InputError
 from tests.work import FOREST, GRASSLAND, SAVANNA
 
+BARE_TABLE = {"kind": "burned_area", "encoding": "statistics", "files": "area.csv", "category": "savanna"}
 STATISTICS = {
     "kind": "burned_area",
     "encoding": "statistics",
@@ -207,6 +208,18 @@ def test_only_what_changed_is_drawn_again_and_it_ends_as_a_clean_build(new_work)
     assert ({year for year, _ in redrawn[1]}, {species for _, species in redrawn[2]}) == ({2021}, {"CO"})
     query = "SELECT * FROM simulated_intervals ORDER BY year, species, region, category"
     assert stepwise.rows(query) == clean.rows(query)
+
+
+@pytest.mark.parametrize("areas", [(100, 400), (7, 90), (1200, 35)])
+def test_figures_that_change_places_are_drawn_again(work, areas):
+    """Every column then holds the same values as before."""
+    work.zones, work.top, work.datasets = {}, {"country": "ZMB"}, {"burned": BARE_TABLE}
+    work.runs = {"tier1": {"method": "ipcc2006", "inputs": {"burned_area": "burned"}}}
+    query = "SELECT tonnes FROM uncertainty_by_region_year WHERE (approach, species, region) = (2, 'CH4', 'West')"
+    for west, east in (areas, areas[::-1]):
+        work.text("area.csv", f"year,region,area (ha)\n2020,West,{west}\n2020,East,{east}\n")
+        work.update()
+        assert work.one(query) == approx(west * 7 * 2.3 / 1000)
 
 
 def test_other_draws_do_not_publish_the_run_again(work):
