@@ -13,7 +13,7 @@ class Raster(Dataset):
     """The keys that every raster has."""
 
     reader = "readers.layers"
-    reader_revision = 6
+    reader_revision = 7
     suffixes = RASTER_SUFFIXES
 
     layer: str | int | None = None
