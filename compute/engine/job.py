@@ -18,7 +18,6 @@ from fireledger.compute.plan import Model, Piece
 from fireledger.compute.spatial.kept_zones import Drawing, kept_zone_map
 from fireledger.compute.spatial.sampling import Sampler
 from fireledger.compute.spatial.zoning import ZoneMap
-from fireledger.core.digest import fingerprint
 from fireledger.core.grid import Block, Window
 from fireledger.db.database import Connection, Database
 
@@ -38,9 +37,10 @@ class BlockJob:
 
 
 def block_jobs(database: Database, run_id: int, pieces: list[Piece]) -> list[BlockJob]:
-    by_block: dict[tuple[str, Block], list[Piece]] = defaultdict(list)
+    by_block: dict[tuple[str, Block, Window | None], list[Piece]] = defaultdict(list)
     for piece in pieces:
-        by_block[piece.slot.area_source, piece.slot.block].append(piece)
+        slot = piece.slot  # a map's coverage would move a little with the extents that are computed beside it
+        by_block[slot.area_source, slot.block, slot.window if slot.area_source == "map" else None].append(piece)
     blocks = list(by_block.values())
     jobs = min(len(blocks), max(len(pieces) // _PIECES_AT_ONCE, _FEWEST_JOBS))
     return [BlockJob(database, run_id, blocks[first::jobs]) for first in range(jobs)]
@@ -73,12 +73,11 @@ def _computed(connection: Connection, pieces: list[Piece]) -> Iterator[Batch]:
 
 
 def _zones(connection: Connection, pieces: list[Piece]) -> ZoneMap:
-    first, near = pieces[0], {piece.slot.window: piece.zone_sets for piece in pieces}
-    if first.slot.area_source == "map" and not first.places:
-        parts = frozenset((window, fingerprint(zone_sets)) for window, zone_sets in near.items())
-        return kept_zone_map(connection, first.zone_sets, Drawing(first.slot.block, parts, first.model.engine))
-    window, exact = Window.around(near), first.slot.exact_zones
-    return ZoneMap(connection, first.zone_sets, first.slot.block, window, exact=exact, places=first.places)
+    first, window = pieces[0], Window.around(piece.slot.window for piece in pieces)
+    slot = first.slot
+    if slot.area_source == "map" and not first.places:
+        return kept_zone_map(connection, Drawing(slot.block, window, first.zone_sets, first.model.engine))
+    return ZoneMap(connection, first.zone_sets, slot.block, window, exact=slot.exact_zones, places=first.places)
 
 
 def _aggregates(model: Model, fragments: Fragments) -> Iterator[Aggregate]:

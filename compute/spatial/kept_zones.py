@@ -18,14 +18,15 @@ class Drawing:
     """The task of finding the place that holds the centre of each pixel."""
 
     block: Block
-    parts: frozenset[tuple[Window, str]]
-    """The windows that will be asked about, each with a fingerprint of the zones near it."""
+    window: Window
+    zone_sets: list[ZoneSource]
     engine: str
 
 
-def kept_zone_map(connection: Connection, zone_sets: list[ZoneSource], task: Drawing) -> ZoneMap:
+def kept_zone_map(connection: Connection, task: Drawing) -> ZoneMap:
     """The zones as they were last drawn, if that was by the same task."""
-    zones = ZoneMap(connection, zone_sets, task.block, Window.around(window for window, _ in task.parts))
+    zone_sets = task.zone_sets
+    zones = ZoneMap(connection, zone_sets, task.block, task.window)
     if not (zones.by_centre and zone_sets and isinstance(first := zone_sets[0], Outlines)):
         return zones
     key = first.file_id, task.block.key, len(zone_sets), fingerprint(task)

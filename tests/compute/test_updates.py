@@ -76,6 +76,20 @@ def test_a_block_s_zones_are_kept_until_any_set_of_them_or_its_extent_changes(wo
     assert work.area_by("region") == {"West": 500, "Park": 100, "ZZZ": 400}
 
 
+def test_a_month_s_coverage_is_the_same_whatever_is_computed_beside_it(work):
+    """Far from its central meridian, the pixels of a row of UTM differ in area."""
+    place = {"crs": "EPSG:32734", "corner": (180_000, 8_340_000), "pixel": 30}
+    work.simple(**place).provinces(West=(17, -16, 21, -14))
+    work.raster("burned/burn_2020-08.tif", [214] * 300, **place)
+    work.update()
+    query = "SELECT mapped_ha FROM coverage_by_country_month WHERE month = 8"
+    alone = work.one(query)
+    work.raster("burned/burn_2020-09.tif", [245] * 1100, **place)
+    work.update()
+    assert not stages.compute(load_project(work.path), force=True).errors
+    assert work.one(query) == approx(alone, rel=1e-12)
+
+
 def test_a_new_month_of_many_blocks_is_stored_whole(work):
     """So many that they share jobs. Block n burns n + 1 pixels."""
     values = np.zeros(25 * 1200)
