@@ -23,7 +23,7 @@ from fireledger.ingest.files import listed_lately
 from fireledger.ingest.formats.attributes import described
 from fireledger.ingest.formats.band import Band, choose_layers, damaged
 from fireledger.ingest.formats.class_names import names_in_gdal
-from fireledger.ingest.formats.deflate import BlockChecker
+from fireledger.ingest.formats.deflate import DeflateBlocks, is_deflated
 from fireledger.ingest.formats.georeference import place, stated_crs
 from fireledger.ingest.loading import Loading
 from fireledger.ingest.settings.rasters import ClassRaster, Raster
@@ -128,14 +128,14 @@ def _bands(file: Loading, source: Any, raster: Raster) -> list[Band]:
     crs = stated_crs(file, None if source.crs is None else source.crs.to_wkt(), raster.crs)
     grid, window = place(file, crs, (left, max(top, top + dy * source.height)), (dx, abs(dy)), source.shape)
 
-    has_mask, checker = MaskFlags.per_dataset in source.mask_flag_enums[0], BlockChecker(file.path, source)
+    has_mask = MaskFlags.per_dataset in source.mask_flag_enums[0]
+    deflated = DeflateBlocks(file.path, source) if is_deflated(source) else None
 
     def read(index: int, part: Window) -> Array:
         rows, cols = part.within(window)
         first = rows.start if dy < 0 else source.height - rows.stop
         area = (first, first + part.height), (cols.start, cols.stop)
-        values: Array = source.read(index, window=area)
-        checker.check(index, *area)
+        values: Array = deflated.read(index, *area) if deflated else source.read(index, window=area)
         if has_mask:
             values = np.where(source.read_masks(index, window=area), values, np.float32("nan"))
         return values if dy < 0 else values[::-1]
