@@ -2,6 +2,7 @@
 
 from fireledger.compute.checks import country, declared, inputs, sample, series, set_up, totals
 from fireledger.compute.checks.checked_run import Check, CheckedRun
+from fireledger.compute.checks.fires import Fires
 from fireledger.compute.context import Context
 from fireledger.compute.plan import Plan
 from fireledger.compute.reference import SampleResults
@@ -43,9 +44,11 @@ _CHECKS = (
 _OF_A_SAMPLE = (sample.sample_points, sample.sample_strength, sample.area_adjustment)
 
 
-def check_run(context: Context, run_id: int, plan: Plan, caveats: list[str], results: SampleResults) -> list[Check]:
+def check_run(
+    context: Context, run_id: int, plan: Plan, fires: list[Fires], caveats: list[str], results: SampleResults
+) -> list[Check]:
     """Check a run inside the transaction that publishes it."""
-    checked = CheckedRun(context.connection, run_id, context.run, context.stored, plan, caveats)
+    checked = CheckedRun(context.connection, run_id, context.run, context.stored, plan, fires, caveats)
     findings = [(check.__name__, *check(checked)) for check in _CHECKS]
     if context.run.settings.reference:
         findings += [(check.__name__, *check(checked, results)) for check in _OF_A_SAMPLE]

@@ -11,13 +11,9 @@ _MOST_MAPPED = 1.2
 
 
 def whole_country(checked: CheckedRun) -> Finding:
-    zones = checked.rows(
-        """SELECT country, sum(area_ha) FROM run_zones
-           WHERE run = %(run)s AND gives_countries AND country IN (SELECT country FROM activity WHERE run_id = %(id)s)
-           GROUP BY 1 ORDER BY 1"""
-    )
     if checked.run.country:
         return _clipped_to_country(checked, checked.run.country)
+    zones = ((country, area_ha) for country, area_ha in checked.zoned_ha.items() if country in checked.countries)
     shares = {country: share for country, area_ha in zones if (share := share_of_country(country, area_ha))}
     if parts := [f"{100 * share:.2g}% of {country}" for country, share in shares.items() if share < MOST_OF_A_COUNTRY]:
         return False, f"These are not national totals: the zones cover only {listing(parts)}."

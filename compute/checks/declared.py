@@ -1,8 +1,9 @@
 """Checks of what the compiler declares, against the fires."""
 
-from collections import Counter, defaultdict
+from collections import defaultdict
 
 from fireledger.compute.checks.checked_run import NOTABLE_SHARE, CheckedRun, Finding
+from fireledger.compute.checks.fires import areas_ha
 from fireledger.compute.settings.strata import BUILT_IN
 from fireledger.core.errors import listing
 from fireledger.core.periods import Period, describe
@@ -30,10 +31,8 @@ def strata_used(checked: CheckedRun) -> Finding:
     strata, own = checked.run.strata, defaultdict[str | None, list[str]](list)
     for name in strata.keys() - BUILT_IN:
         own[strata[name].category].append(name)
-    query = "SELECT category, method_class, sum(burned_ha) FROM activity_detail WHERE run_id = %(id)s GROUP BY 1, 2"
-    plain_ha: Counter[str] = Counter()
-    for category, method_class, area_ha in checked.rows(query):
-        plain_ha[category] += area_ha if method_class not in strata and category in own else 0
+    plain = (each for each in checked.fires if each.method_class not in strata and each.category in own)
+    plain_ha = areas_ha(plain, lambda each: each.category)
     found = [
         f"{area_ha:,.0f} ha of {name} ({listing(sorted(own[name]), 3)})"
         for name, area_ha in sorted(plain_ha.items())
@@ -41,7 +40,7 @@ def strata_used(checked: CheckedRun) -> Finding:
     ]
     if not found:
         return True, "No fire passes over the strata of its category."
-    return checked.share(plain_ha.total()) <= NOTABLE_SHARE, (
+    return checked.share(sum(plain_ha.values())) <= NOTABLE_SHARE, (
         f"These fires name no stratum and take the defaults, though their category has strata: {listing(found)}."
         ' To give them one, add stratum = { CATEGORY = "STRATUM" } to the inputs, or a column to the table.'
     )
@@ -49,10 +48,10 @@ def strata_used(checked: CheckedRun) -> Finding:
 
 def unmanaged_land(checked: CheckedRun) -> Finding:
     """The IPCC reports fire on unmanaged land if a change of use follows (2019, Vol. 4, section 2.4)."""
-    query = "SELECT converted, sum(burned_ha) FROM activity_detail WHERE run_id = %(id)s AND NOT managed GROUP BY 1"
-    if not (areas_ha := dict(checked.rows(query))):
+    if not (unmanaged := [each for each in checked.fires if not each.managed]):
         return True, "All burned land counts as managed."
-    detail = f"{checked.amount(sum(areas_ha.values()))} burned on unmanaged land, and are in no reporting row or total."
-    if converted_ha := areas_ha.get(True):
+    area_ha = sum(each.burned_ha for each in unmanaged)
+    detail = f"{checked.amount(area_ha)} burned on unmanaged land, and are in no reporting row or total."
+    if converted_ha := sum(each.burned_ha for each in unmanaged if each.converted):
         return False, f"{detail} {converted_ha:,.0f} ha of them are converted, which is reported: mark them as managed."
     return True, detail

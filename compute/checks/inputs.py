@@ -5,6 +5,7 @@ from collections import defaultdict
 from fireledger.compute.burned_area.history import SOURCES
 from fireledger.compute.checks.checked_run import NOTABLE_SHARE, CheckedRun, Finding
 from fireledger.compute.spatial.sampling import NO_VALUE
+from fireledger.core.classes import ADDED
 from fireledger.core.errors import InputError, listing
 from fireledger.core.periods import Period, describe
 
@@ -68,8 +69,7 @@ def fire_history(checked: CheckedRun) -> Finding:
 
 
 def burned_area(checked: CheckedRun) -> Finding:
-    query = "SELECT sum(burned_ha) FROM activity_detail WHERE run_id = %(id)s AND area_source = %(added)s"
-    ((added_ha,),) = checked.rows(query)
+    added_ha = sum(each.burned_ha for each in checked.fires if each.area_source == ADDED)
     added = f" Active fires add {checked.amount(added_ha)} to it." if added_ha else ""
     if caveats := checked.plan.caveats:
         return False, f"Burned area: {'; '.join(caveats)}.{added}"

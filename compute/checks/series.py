@@ -49,13 +49,9 @@ def months_covered(checked: CheckedRun) -> Finding:
 
 def zones_covered(checked: CheckedRun) -> Finding:
     """Whether the files reach all of each country in which they show fire, in every year."""
-    short = checked.rows(
-        """SELECT country, min(reach) FROM coverage_by_country_year
-           WHERE run = %(run)s AND country IN (SELECT country FROM activity_detail WHERE run_id = %(id)s)
-           GROUP BY 1 HAVING min(reach) < 0.98 ORDER BY 1"""
-    )
-    if short:
-        reach = listing(f"{share:.1%} of {country}" for country, share in short)
+    query = "SELECT country, min(reach) FROM coverage_by_country_year WHERE run = %(run)s GROUP BY 1 ORDER BY 1"
+    short = [(country, reach) for country, reach in checked.rows(query) if reach is not None and reach < 0.98]
+    if reach := listing(f"{share:.1%} of {country}" for country, share in short if country in checked.countries):
         return False, f"These are not national totals: in some years the burned-area files reach only {reach}."
     if checked.plan.watched is not None:
         return True, "A list of fires does not say what land was watched. It is taken as whole for every zone."

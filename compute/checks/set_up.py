@@ -7,6 +7,15 @@ from fireledger.core.errors import listing
 from fireledger.core.territories import MOST_OF_A_COUNTRY, WORLD, share_of_country, territories
 
 _ALL_REACHED = "No changed row of a table is beyond the reach of the fires."
+_ZONES_OF_SEVERAL_CLASSES = """
+SELECT z.region, z.country, ST_YMin(z.geom) AS south, ST_YMax(z.geom) AS north
+FROM run_outlines z
+WHERE z.run = %(run)s AND (z.zone_set, z.country, z.region) IN (
+    SELECT zone_sets[1], country, regions[1] FROM activity_detail
+    WHERE run_id = %(id)s AND area_source = 'statistics' AND dry_matter_t > 0 AND NOT organic_soil
+    GROUP BY 1, 2, 3, year, month, category, fire_type
+    HAVING count(DISTINCT (method_class, factor_group)) > 1)
+ORDER BY 2, 1"""
 
 
 def overrides_used(checked: CheckedRun) -> Finding:
@@ -14,14 +23,13 @@ def overrides_used(checked: CheckedRun) -> Finding:
     run = checked.run
     if not run.settings.tables and "factor_set" not in run.tables:
         return True, _ALL_REACHED
-    burned = (reach := Reach(checked.connection, run, checked.run_id)).burned
-    findings = []
+    burned, reach, findings = checked.fires, Reach(run, checked.fires), []
     for table in run.settings.tables:
         if idle := [row for row in run.tables[table] if row.changed and not reach.classes(table, row)]:
             keys = listing(f'"{", ".join(row.key)}"' for row in idle)
             findings.append(f'{keys} of the table "{table}"')
     if (factor_set := run.tables.get("factor_set")) and factor_set.override:
-        biomes = {run.method.biomes().get(each.factor_group) for each in burned}
+        biomes = {run.method.biomes().get(each.factor_group) for each in burned if each.factor_group}
         if not any(row["biome"].casefold() in biomes for row in factor_set):
             findings.append(f"any biome of {run.settings.emission_factors}")
     if findings and burned:
@@ -46,17 +54,8 @@ def climate_zones(checked: CheckedRun) -> Finding:
 
 def climate_by_latitude(checked: CheckedRun) -> Finding:
     """A figure of a table says nothing of where in its zone the fires were, yet a parallel decides their fuel."""
-    method = checked.run.method
-    zones = checked.rows(
-        """SELECT z.region, z.country, ST_YMin(z.geom) AS south, ST_YMax(z.geom) AS north
-           FROM run_outlines z
-           WHERE z.run = %(run)s AND (z.zone_set, z.country, z.region) IN (
-               SELECT zone_sets[1], country, regions[1] FROM activity_detail
-               WHERE run_id = %(id)s AND area_source = 'statistics' AND dry_matter_t > 0 AND NOT organic_soil
-               GROUP BY 1, 2, 3, year, month, category, fire_type
-               HAVING count(DISTINCT (method_class, factor_group)) > 1)
-           ORDER BY 2, 1"""
-    )
+    method, is_table = checked.run.method, any(each.area_source == "statistics" for each in checked.fires)
+    zones = checked.rows(_ZONES_OF_SEVERAL_CLASSES) if is_table else []
     split = [
         f"{zone.region} ({zone.country}) at {abs(limit):g}° {'N' if limit > 0 else 'S'}"
         for zone in zones
@@ -84,37 +83,28 @@ def climate_by_latitude(checked: CheckedRun) -> Finding:
 
 def _misjudged_countries(checked: CheckedRun) -> list[str]:
     """Of those whose fires have a place, and of which the zones are more than a part."""
-    countries = checked.rows(
-        """SELECT country, (SELECT sum(area_ha) FROM run_zones z
-                            WHERE z.run = %(run)s AND z.country = burning.country AND gives_countries) AS area_ha
-           FROM (SELECT DISTINCT country FROM activity_detail
-                 WHERE run_id = %(id)s AND area_source <> 'statistics') burning
-           ORDER BY 1"""
-    )
     return [
         f"{territory.misjudged_share:.0%} of {country}"
-        for country, area_ha in countries
+        for country in sorted({each.country for each in checked.fires if each.area_source != "statistics"})
         if (territory := territories().get(country, WORLD)).needs_climate_map
-        and (share_of_country(country, area_ha) or 1) >= MOST_OF_A_COUNTRY
+        and (share_of_country(country, checked.zoned_ha.get(country)) or 1) >= MOST_OF_A_COUNTRY
     ]
 
 
 def co2_accounting(checked: CheckedRun) -> Finding:
     """Whether the two systems that report CO2 agree on which of it is a memo item."""
     reporting = checked.run.reporting
-    disputed = checked.rows(
-        """SELECT DISTINCT category FROM (
-               SELECT category, fire_type FROM reporting_categories WHERE run = %(run)s AND system <> 'ipcc1996'
-               GROUP BY 1, 2 HAVING count(DISTINCT memo) > 1
-               INTERSECT
-               SELECT category, fire_type FROM emissions_detail
-               WHERE run_id = %(id)s AND species = 'CO2' AND NOT organic_soil
-           ) kinds ORDER BY 1"""
+    unlike = checked.rows(
+        "SELECT category, fire_type FROM reporting_categories WHERE run = %(run)s AND system <> 'ipcc1996'"
+        " GROUP BY 1, 2 HAVING count(DISTINCT memo) > 1"
     )
+    with_co2 = {each.group for each in checked.run.factors if each.species == "CO2"}
+    emitting = (each for each in checked.fires if each.factor_group in with_co2 and not each.is_soil)
+    disputed = sorted({each.category for each in emitting if (each.category, each.fire_type) in unlike})
     if not disputed:
         return True, "The mappings of ipcc2006 and crt agree on what CO2 is a memo item."
     detail = (
-        f"The mappings of ipcc2006 and crt disagree on whether CO2 of {listing(name for (name,) in disputed)} is a memo"
+        f"The mappings of ipcc2006 and crt disagree on whether CO2 of {listing(disputed)} is a memo"
         f" item, so their tables have different totals. The national total follows {reporting.total_system}."
     )
     if reporting.system:

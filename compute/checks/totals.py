@@ -2,8 +2,11 @@
 
 import math
 from collections import defaultdict
+from collections.abc import Iterable
+from dataclasses import dataclass
 
 from fireledger.compute.checks.checked_run import NOTABLE_SHARE, CheckedRun, Finding
+from fireledger.compute.checks.fires import Fires, areas_ha
 from fireledger.core.classes import OUTSIDE
 from fireledger.core.errors import FireledgerError, listing
 from fireledger.core.footprint import tile_in
@@ -59,21 +62,17 @@ def area_conservation(checked: CheckedRun) -> Finding:
 
 
 def unestimated_area(checked: CheckedRun) -> Finding:
-    reasons = checked.rows(
-        "SELECT not_estimated, sum(burned_ha) FROM activity_detail"
-        " WHERE run_id = %(id)s AND not_estimated IS NOT NULL GROUP BY 1 ORDER BY 2 DESC"
-    )
+    reasons = areas_ha((each for each in checked.fires if each.not_estimated), lambda each: each.not_estimated)
     if not reasons:
         return True, "All burned area has an estimate."
-    total_ha = sum(area_ha for _, area_ha in reasons)
-    why = listing(f"{reason} ({area_ha:,.0f} ha)" for reason, area_ha in reasons)
+    total_ha = sum(reasons.values())
+    why = listing(f"{reason} ({area_ha:,.0f} ha)" for reason, area_ha in reasons.items())
     return checked.share(total_ha) <= NOTABLE_SHARE, f"{checked.amount(total_ha)} have no estimate: {why}."
 
 
 def outside_zones(checked: CheckedRun) -> Finding:
     """What is little of a whole run can be much of a small country, so each is judged by the cells that it shares."""
-    query = "SELECT coalesce(sum(burned_ha), 0) FROM activity_detail WHERE run_id = %(id)s AND country = %(outside)s"
-    ((area_ha,),) = checked.rows(query)
+    area_ha = sum(each.burned_ha for each in checked.fires if each.country == OUTSIDE)
     detail = f"{checked.amount(area_ha)} burned outside every zone, and stand under the country {OUTSIDE}."
     losses = [row for row in checked.rows(_BESIDE) if row.share > _NOTABLE_SHARE_BESIDE]
     if losses:
@@ -93,27 +92,40 @@ def _countries_in_tiles(checked: CheckedRun) -> dict[str, float]:
     """If the burned area comes in tiles, which no border clips: the share of each country that the zones cover."""
     if not all(tile_in(file.path.rpartition("/")[2]) for file in checked.stored.inputs["burned_area"].files):
         return {}
-    zones = checked.rows(
-        "SELECT country, sum(area_ha) FROM run_zones WHERE run = %(run)s AND gives_countries GROUP BY 1 ORDER BY 1"
-    )
-    if not all(country in territories() for country, _ in zones):
+    if not all(country in territories() for country in checked.zoned_ha):
         return {}
-    return {country: area_ha / territories()[country].area_ha for country, area_ha in zones}
+    return {country: area_ha / territories()[country].area_ha for country, area_ha in checked.zoned_ha.items()}
+
+
+@dataclass
+class _Mass:
+    dry_matter_t: float = 0.0
+    dry_matter_mce_t: float = 0.0
+    lacks_mce: bool = False
+
+
+def _by_factor_group(fires: Iterable[Fires]) -> dict[str, _Mass]:
+    """Of the groups in which any dry matter burned."""
+    masses: dict[str, _Mass] = {}
+    for each in fires:
+        if each.factor_group and each.dry_matter_t:
+            mass = masses.setdefault(each.factor_group, _Mass())
+            mass.dry_matter_t += each.dry_matter_t
+            mass.dry_matter_mce_t += each.dry_matter_mce_t
+            mass.lacks_mce |= each.lacks_mce
+    return masses
 
 
 def emission_factors(checked: CheckedRun) -> Finding:
     """A species that some of the dry matter has no factor for would be totalled short."""
-    used = checked.rows(
-        "SELECT factor_group, sum(dry_matter_t), count(*) > count(dry_matter_mce_t) FROM activity_detail"
-        " WHERE run_id = %(id)s AND dry_matter_t > 0 GROUP BY 1"
-    )
+    used = _by_factor_group(checked.fires)
     factors = {(factor.group, factor.species): factor for factor in checked.run.factors}
-    total_t, lacking = sum(row[1] for row in used), []
+    total_t, lacking = sum(each.dry_matter_t for each in used.values()), []
     for species in dict.fromkeys(species for _, species in factors):
-        for group, _, lacks_mce in used:
-            if lacks_mce and (factor := factors.get((group, species))) and factor.slope_g_kg:
+        for group, mass in used.items():
+            if mass.lacks_mce and (factor := factors.get((group, species))) and factor.slope_g_kg:
                 raise FireledgerError(f"the {species} factor of {group} needs an MCE, which the method does not give.")
-        if short_t := sum(tonnes for group, tonnes, _ in used if (group, species) not in factors):
+        if short_t := sum(mass.dry_matter_t for group, mass in used.items() if (group, species) not in factors):
             lacking.append(f"{species} ({short_t / total_t:.1%})")
     if lacking:
         return False, f"These totals leave out the share of the dry matter that has no factor: {listing(lacking, 12)}."
@@ -124,11 +136,7 @@ def carbon_balance(checked: CheckedRun) -> Finding:
     """The carbon in CO2, CO and CH4 against that in the dry matter burned. Peat, which is richer, is left out."""
     method = checked.run.method
     peat = {group for group, biome in method.biomes().items() if biome == "peat"}
-    query = "SELECT factor_group, sum(dry_matter_t), coalesce(sum(dry_matter_mce_t), 0) FROM activity_detail"
-    sums = {
-        row[0]: row[1:]
-        for row in checked.rows(f"{query} WHERE run_id = %(id)s AND dry_matter_t > 0 AND NOT organic_soil GROUP BY 1")
-    }
+    sums = _by_factor_group(each for each in checked.fires if not each.is_soil)
     # A stratum that lacks a factor of CO2 is named by another check.
     with_co2 = {each.group for each in checked.run.factors if each.species == "CO2"}
     groups = (sums.keys() - peat) & with_co2 or sums.keys() - peat
@@ -137,12 +145,12 @@ def carbon_balance(checked: CheckedRun) -> Finding:
         return True, "No dry matter but peat has factors for CO2, CO or CH4, so there is no balance to strike."
     emitted_t = sum(
         _CARBON_SHARE[each.species]
-        * (each.intercept_g_kg * sums[each.group][0] + each.slope_g_kg * sums[each.group][1])
+        * (each.intercept_g_kg * sums[each.group].dry_matter_t + each.slope_g_kg * sums[each.group].dry_matter_mce_t)
         / 1000
         for each in factors
     )
     fraction = method.parameters.carbon_fraction
-    ratio = emitted_t / (fraction * sum(sums[group][0] for group in groups))
+    ratio = emitted_t / (fraction * sum(sums[group].dry_matter_t for group in groups))
     # Where the fuel is given as carbon there is no doubt how much burned. Otherwise the fraction is only typical.
     inputs = [given.input for given in checked.run.inputs.values()]
     slack = 0.01 if any(parse_unit(each.unit).carbon for each in inputs if each.unit) else _CARBON_SLACK

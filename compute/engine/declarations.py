@@ -4,8 +4,9 @@ from collections.abc import Iterator
 from itertools import product
 from typing import NamedTuple
 
-from fireledger.compute.context import Context
+from fireledger.compute.checks.fires import Fires
 from fireledger.compute.plan import Plan
+from fireledger.compute.settings.runs import Run
 from fireledger.core.classes import CATEGORIES
 
 _KNOWN_TYPES = ("wildfire", "prescribed")
@@ -21,17 +22,15 @@ class DeclarationRow(NamedTuple):
     converted: bool | None = None
 
 
-def declaration_rows(context: Context, run_id: int, plan: Plan) -> Iterator[DeclarationRow]:
-    """Call it once the run is summed up. There is no row if the run watches all land for every type of fire."""
-    query = "SELECT DISTINCT category, own_code, fire_type, area_source FROM activity WHERE run_id = %s AND NOT tier1"
-    run, found = context.run, context.connection.execute(query, [run_id]).fetchall()
+def declaration_rows(run: Run, plan: Plan, fires: list[Fires]) -> Iterator[DeclarationRow]:
+    """There is no row if the run watches all land for every type of fire."""
     # Without a map of land cover, a run has just the kinds of land that a constant or its method calls its fires.
-    everywhere, burned = {(category, "") for category in CATEGORIES}, {(row.category, row.own_code) for row in found}
+    everywhere, burned = {(category, "") for category in CATEGORIES}, {(row.category, row.own_code) for row in fires}
     cover = run.inputs.get("land_cover")
     is_mapped = cover and not cover.values and not (run.table and cover.with_burned_area)
     lands = burned | everywhere if is_mapped or not burned else burned
     if plan.declarations is None:
-        listed = (row for row in found if row.area_source == "perimeters")
+        listed = (row for row in fires if row.area_source == "perimeters")
         types = {each for row in listed for each in _types(row.fire_type)} or set(_KNOWN_TYPES)
         if lands != everywhere or len(types) < len(_KNOWN_TYPES):
             yield from (

@@ -7,6 +7,7 @@ from typing import NamedTuple
 
 from psycopg.types.json import Jsonb
 
+from fireledger.compute.checks.fires import Fires
 from fireledger.compute.checks.reach import Reach
 from fireledger.compute.context import StoredInputs
 from fireledger.compute.engine.served import Served, served_by_file
@@ -46,9 +47,10 @@ class TierRow(NamedTuple):
 _WHOSE = {"ipcc": "the IPCC's default", "national": "national", "literature": "from the literature"}
 
 
-def tier_rows(run: Run, fires: Iterable[tuple[str, str]]) -> Iterator[TierRow]:
+def tier_rows(run: Run, fires: Iterable[Fires]) -> Iterator[TierRow]:
     """Tier 2 is the IPCC's method with any value of the country's own (IPCC 2006, Vol. 4, section 2.4)."""
-    for method_class, group in fires:
+    kinds = {(each.method_class, each.factor_group) for each in fires if each.factor_group and each.dry_matter_t}
+    for method_class, group in sorted(kinds):
         fuel = run.method.fuel_origin(FireKind(method_class, group))
         origins = defaultdict(list)
         for factor in run.factors:

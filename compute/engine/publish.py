@@ -6,6 +6,7 @@ from psycopg.types.json import Jsonb
 
 from fireledger.compute.biofuels import BiofuelRows
 from fireledger.compute.checks import Check, check_run
+from fireledger.compute.checks.fires import read_fires
 from fireledger.compute.checks.reach import Reach
 from fireledger.compute.context import Context, run_fingerprint
 from fireledger.compute.engine.declarations import declaration_rows
@@ -81,14 +82,16 @@ def publish(
         replace("area_estimate", sample.estimates)
         replace("sample_stratum", sample.strata)
         replace("year_spread", sample.errors)
+        connection.execute("SET LOCAL enable_sort = off")  # so many keys look like far more groups than there are
         _sum_up(connection, run_id, changed, run.is_tier1)
+        fires = read_fires(connection, run_id)
+        connection.execute("SET LOCAL enable_sort TO DEFAULT")
         connection.execute("DELETE FROM coverage WHERE run_id = %s AND mapped_ha IS NULL", [run_id])
         if watched := list(plan.watched or ()):
             periods = {"years": [each.year for each in watched], "months": [each.month for each in watched]}
             connection.execute(_COVER_LISTED, {"run": run_id, **periods})
         copy_rows(connection, "coverage", plan.coverage, run_id=run_id)
-        query = "SELECT DISTINCT method_class, factor_group FROM activity WHERE run_id = %s AND NOT tier1"
-        tiers = list(tier_rows(run, connection.execute(f"{query} AND dry_matter_t > 0", [run_id])))
+        tiers = list(tier_rows(run, fires))
         row = {
             "method": run.settings.method,
             "title": title_of(run, tiers),
@@ -106,22 +109,21 @@ def publish(
         changes = ", ".join(f"{column} = %({column})s" for column in row)
         connection.execute(f"UPDATE run SET {changes}, computed_at = now() WHERE id = %(id)s", row | {"id": run_id})
         replace("run_factor", factor_rows(run.factors, run.tier1, run.uncertainty))
-        query = "SELECT DISTINCT method_class FROM activity WHERE run_id = %s AND NOT tier1"
-        classes = [name for (name,) in connection.execute(query, [run_id])]
+        classes = sorted({each.method_class for each in fires})
         replace("run_spread", spread_rows(run.method, run.tier1, classes, run.uncertainty))
         query = "SELECT zone_set, country, region, area_ha FROM zones WHERE zone_set = ANY(%s)"
         replace("run_zone", connection.execute(query, [run.settings.zones]).fetchall())
-        replace("run_declaration", list(declaration_rows(context, run_id, plan)))
+        replace("run_declaration", declaration_rows(run, plan, fires))
         replace("run_scope", run.reporting.scopes())
         replace("run_row", run.reporting.rows({each.own_code for each in run.strata.values()} - {""}))
         replace("run_notation", run.reporting.notation_rows())
         replace("run_tier", tiers)
         replace("run_input", input_rows(run, stored, plan))
-        replace("run_parameter", parameter_rows(run, Reach(connection, run, run_id)))
+        replace("run_parameter", parameter_rows(run, Reach(run, fires)))
         replace("biofuel_use", biofuels.use)
         replace("biofuel_share", biofuels.shares)
         analyze_grown_tables(connection)
-        checks = check_run(context, run_id, plan, biofuels.caveats, sample)
+        checks = check_run(context, run_id, plan, fires, biofuels.caveats, sample)
         replace("run_check", checks)
         replace("scar_class", list(scars))  # last, since the workers measure them meanwhile
     return checks
@@ -149,8 +151,6 @@ def _sum_up(connection: Connection, run_id: int, years: set[int], is_tier1: bool
     if not years:
         return
     changed = {"run": run_id, "years": list(years), "as_tier1": [False, True] if is_tier1 else [False]}
-    connection.execute("SET LOCAL enable_sort = off")  # so many keys look like far more groups than there are
     for table, sum_up in _SUM_UP.items():
         connection.execute(f"DELETE FROM {table} WHERE run_id = %(run)s AND year = ANY(%(years)s)", changed)
         connection.execute(sum_up, changed)
-    connection.execute("SET LOCAL enable_sort TO DEFAULT")
