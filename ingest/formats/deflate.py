@@ -54,6 +54,11 @@ class DeflateBlocks:
         self._kept: dict[_Stack, Array] = {}
         self._checked: set[_Stack] = set()
 
+    @property
+    def is_plain(self) -> bool:
+        """Whether GDAL is spared, unless a block is left out or damaged."""
+        return self._dtype is not None
+
     def read(self, band: int, rows: Span, cols: Span) -> Array:
         plane = 1 if self._samples > 1 else band
         with self._path.open("rb", buffering=0) as stream:

@@ -42,8 +42,9 @@ def open_bands(file: Loading, raster: Raster) -> Iterator[list[Band]]:
         try:
             with rasterio.DatasetReader(file.path, driver=_DRIVERS) as source, _cache_for(source):
                 _refuse_if_short(file, source)
-                bands = _bands(file, source, raster)
-                if source.width * source.height < _PIXELS_WORTH_A_THREAD:
+                deflated = DeflateBlocks(file.path, source) if is_deflated(source) else None
+                bands = _bands(file, source, raster, deflated)
+                if source.width * source.height < _PIXELS_WORTH_A_THREAD or (deflated and deflated.is_plain):
                     yield bands
                     return
                 with ThreadPoolExecutor(1) as thread:
@@ -115,7 +116,7 @@ def _refuse_if_short(file: Loading, source: Any) -> None:
             raise damaged(file.path.name, EOFError(f"its header promises {size} bytes"))
 
 
-def _bands(file: Loading, source: Any, raster: Raster) -> list[Band]:
+def _bands(file: Loading, source: Any, raster: Raster, deflated: DeflateBlocks | None) -> list[Band]:
     dx, skew_x, left, skew_y, dy, top = source.transform[:6]
     if source.transform.is_identity:
         source.read(1, window=((source.height - 1, source.height), (0, 1)))  # a truncated header looks the same
@@ -129,7 +130,6 @@ def _bands(file: Loading, source: Any, raster: Raster) -> list[Band]:
     grid, window = place(file, crs, (left, max(top, top + dy * source.height)), (dx, abs(dy)), source.shape)
 
     has_mask = MaskFlags.per_dataset in source.mask_flag_enums[0]
-    deflated = DeflateBlocks(file.path, source) if is_deflated(source) else None
 
     def read(index: int, part: Window) -> Array:
         rows, cols = part.within(window)

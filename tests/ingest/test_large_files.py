@@ -1,7 +1,8 @@
-"""A large raster is decoded by a thread, a block ahead of the reader."""
+"""A large raster that GDAL must decode, as for its predictor, is decoded by a thread, a block ahead of the reader."""
 
 import numpy as np
 import pytest
+import rasterio.shutil
 
 from tests.work import SAVANNA
 
@@ -10,7 +11,9 @@ def write_large(work):
     """Sixteen blocks of 10 m, in which every 7th pixel of every 5th row burned: 572 by 800 of them, of 0.01 ha."""
     values = np.zeros((4000, 4000), np.int16)
     values[::5, ::7] = 214
-    return work.simple([SAVANNA]).raster("burned/burn_2020-08.tif", values, pixel=10)
+    plain, path = work.simple([SAVANNA]).raster("plain.tif", values, pixel=10), work.folder / "burned/burn_2020-08.tif"
+    rasterio.shutil.copy(plain, path, driver="GTiff", tiled=True, compress="deflate", predictor=2)
+    return path
 
 
 def test_every_block_counts_once(work):
