@@ -54,6 +54,7 @@ class _Lines(logging.Handler):
 def main() -> None:
     """Run the command line. Whatever is wrong outside the program ends as a message, not as a traceback."""
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # the workers use the cores
+    os.environ.setdefault("PYDANTIC_DISABLE_PLUGINS", "__all__")  # or it searches every installed package
     gc.set_threshold(100_000)  # imports and plans make many objects that last, and little garbage
     atexit.register(gc.freeze)  # nor need they be searched on the way out
     for stream in (sys.stdout, sys.stderr):

@@ -1,6 +1,7 @@
 """The two legends that every land-cover and climate map is translated into, and the reporting categories."""
 
 from collections.abc import Sequence
+from functools import lru_cache
 from typing import Literal, get_args
 
 from fireledger.core.text import fold
@@ -77,4 +78,9 @@ def class_number(label: str, classes: Sequence[str]) -> int | None:
     """The place among `classes`, from 1, of a class given by that number or by its name, singular or plural."""
     if label.isdecimal():
         return int(label) if 1 <= int(label) <= len(classes) else None
+    return _place_of_name(label, tuple(classes))
+
+
+@lru_cache(maxsize=1024)  # every block of a run asks again for every class of a legend
+def _place_of_name(label: str, classes: tuple[str, ...]) -> int | None:
     return next((n for n, name in enumerate(classes, 1) if fold(label) in (fold(name), f"{fold(name)}s")), None)

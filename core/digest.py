@@ -6,7 +6,7 @@ field that is added counts unasked. Work is skipped when a result with the task'
 
 import hashlib
 import json
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import fields, is_dataclass
 from functools import cache, singledispatch
 from pathlib import Path, PurePath
@@ -16,6 +16,7 @@ ADDRESS = {"address": True}
 """The metadata of a field that only says where something is kept. Another field must stand for what is kept there."""
 
 _PLAIN = frozenset([str, int, float, bool, type(None)])
+_as_json = json.JSONEncoder(check_circular=False).encode
 
 
 def file_sha256(path: Path) -> str:
@@ -26,19 +27,22 @@ def file_sha256(path: Path) -> str:
 
 def fingerprint(*values: object) -> str:
     """A short digest that changes whenever one of `values` does."""
-    return hashlib.sha256(json.dumps(ingredients(values)).encode()).hexdigest()[:32]
+    return hashlib.sha256(_as_json(_ordered(values)).encode()).hexdigest()[:32]
 
 
 @singledispatch
 def ingredients(value: object) -> object:
     """What stands for a value in a fingerprint. A type that is no dataclass or container registers its own."""
+    if known := getattr(value, "_fingerprint", None):  # a layer is part of thousands of tasks
+        return known
     if not is_dataclass(value):
         raise TypeError(f"{type(value).__name__} has no fingerprint")
     task: Any = type(value)
-    kept = vars(value)  # a layer is part of thousands of tasks
-    if "_fingerprint" not in kept:
-        kept["_fingerprint"] = fingerprint(task.__name__, [getattr(value, name) for name in counted(task)])
-    return kept["_fingerprint"]
+    vars(value)["_fingerprint"] = found = fingerprint(task.__name__, [getattr(value, name) for name in counted(task)])
+    return found
+
+
+_rule_for = cache(ingredients.dispatch)  # choosing the rule took longer than following it
 
 
 @cache
@@ -61,19 +65,19 @@ def _path(value: PurePath) -> object:
 
 @ingredients.register(list)
 @ingredients.register(tuple)
-def _ordered(values: list[object]) -> object:
-    return [each if type(each) in _PLAIN else ingredients(each) for each in values]
+def _ordered(values: Iterable[object]) -> list[object]:
+    return [each if type(each) in _PLAIN else _rule_for(type(each))(each) for each in values]
 
 
 @ingredients.register(set)
 @ingredients.register(frozenset)
 def _unordered(values: set[object]) -> object:
-    return sorted(map(ingredients, values), key=repr)
+    return sorted(_ordered(values), key=repr)
 
 
 @ingredients.register(Mapping)
 def _keyed(values: Mapping[object, object]) -> object:
-    return sorted(map(ingredients, values.items()), key=repr)
+    return sorted(map(_ordered, values.items()), key=repr)
 
 
 @cache
@@ -81,7 +85,7 @@ def source_revision(*folders: Path) -> str:
     """The revision of the code, SQL and tables in some folders. It is derived, so no one can forget to raise it."""
     endings = (".py", ".sql", ".csv", ".toml", ".html", ".css")
     paths = (path for folder in folders for path in sorted(folder.rglob("*")) if path.suffix in endings)
-    return fingerprint([file_sha256(path) for path in paths])
+    return fingerprint([hashlib.sha256(path.read_bytes()).hexdigest() for path in paths])
 
 
 def package_revision(*packages: str) -> str:

@@ -6,7 +6,7 @@ Files on one grid share their tiles and blocks, whatever their extents, so overl
 import math
 from collections.abc import Iterable, Iterator
 from dataclasses import astuple, dataclass
-from functools import cached_property
+from functools import cached_property, lru_cache
 from typing import NamedTuple
 
 import numpy as np
@@ -168,10 +168,9 @@ class Grid:
         if self.projection.is_equal_area or not len(cols):
             return np.full(len(cols), self.dx * self.dy * self.projection.unit_m**2 / 1e4)
         if self.projection.is_geographic:
-            first = int(rows.min())
-            edges = area_from_equator_m2(self.y0 - np.arange(first, int(rows.max()) + 2) * self.dy)
-            by_row: FloatArray = -np.diff(edges) * self.dx / 1e4
-            return by_row[rows - first]
+            first, last = int(rows.min()) // BLOCK, int(rows.max()) // BLOCK
+            by_row: FloatArray = np.concatenate([_row_areas_ha(self, y) for y in range(first, last + 1)])
+            return by_row[rows - first * BLOCK]
         side = self.square_pixels
         square, (left, top) = group([cols // side, rows // side])
         a, b, c, d = (
@@ -182,7 +181,7 @@ class Grid:
 
     def bounds(self, window: Window) -> Bounds:
         """A box that holds the window, with a little to spare."""
-        steps = np.linspace(0, 1, 33)
+        steps = np.linspace(0, 1, 2 if self.projection.is_geographic else 33)
         x, y = self.xy(*np.meshgrid(window.col + steps * window.width, window.row + steps * window.height))
         if self.projection.is_geographic:
             spare = 0 if self.crs == LONLAT else 0.02  # more than any datum is shifted
@@ -214,6 +213,13 @@ class Grid:
         row, end = math.floor((self.y0 - top) / self.dy), math.ceil((self.y0 - bottom) / self.dy)
         cols = [(math.floor((a - self.x0) / self.dx), math.ceil((b - self.x0) / self.dx)) for a, b in spans if a < b]
         return [Window(first, row, last - first, end - row) for first, last in cols]
+
+
+@lru_cache(maxsize=256)
+def _row_areas_ha(grid: Grid, block_y: int) -> FloatArray:
+    """On a geographic grid, the area of a pixel in each row of a block."""
+    edges = area_from_equator_m2(grid.y0 - np.arange(block_y * BLOCK, (block_y + 1) * BLOCK + 1) * grid.dy)
+    return np.asarray(-np.diff(edges) * grid.dx / 1e4)
 
 
 def _reach(values: FloatArray) -> tuple[float, float]:

@@ -53,10 +53,13 @@ class LayerChooser:
         self._composite = dataset.use.composite
         self._near = cache(self._extents_near)
         self._best = cache(self._best_of_extent)
+        self._choice = cache(Choice)  # pieces that share one also share its fingerprint
 
     def choose(self, bounds: Bounds, fire: Period) -> Choice:
         months = range(1, 13) if self._whole_year else ()
-        return Choice(self._layers(bounds, fire), tuple(self._layers(bounds, Period(fire.year, m)) for m in months))
+        return self._choice(
+            self._layers(bounds, fire), tuple(self._layers(bounds, Period(fire.year, m)) for m in months)
+        )
 
     def _layers(self, bounds: Bounds, fire: Period) -> tuple[Layer, ...]:
         found = [layer for extent in self._near(bounds) for layer in self._best(extent, fire)]
