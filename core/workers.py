@@ -45,7 +45,8 @@ class Workers:
         What a dead worker leaves undone is run again. A job that kills its worker every time gets the result
         `if_fatal(job)`, or else raises an error.
         """
-        with self.running(function, jobs, label, if_fatal) as results:
+        is_lone = len(jobs) == 1 and not (if_fatal or self.scheduler)
+        with (Workers(1) if is_lone else self).running(function, jobs, label, if_fatal) as results:
             yield from results
 
     @contextmanager
@@ -59,7 +60,7 @@ class Workers:
             from fireledger.core.dask_workers import run_on_cluster
 
             yield track(run_on_cluster(self.scheduler, function, jobs, if_fatal or _give_up), label, len(jobs))
-        elif self.processes == 1 or (len(jobs) == 1 and not if_fatal):
+        elif self.processes == 1:
             yield track(((job, function(job)) for job in jobs), label, len(jobs))
         else:
             processes = min(self.processes or _cores(), len(jobs))

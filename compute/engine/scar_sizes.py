@@ -13,7 +13,10 @@ from fireledger.compute.context import Context, engine_revision
 from fireledger.compute.plan import Plan
 from fireledger.core.digest import ADDRESS, fingerprint
 from fireledger.core.periods import Period
+from fireledger.core.workers import Workers
 from fireledger.db.database import Database
+
+_SLOTS_WORTH_A_WORKER = 16
 
 
 class ScarClass(NamedTuple):
@@ -47,7 +50,8 @@ def measuring_scars(context: Context, plan: Plan) -> Iterator[Iterator[ScarClass
     rows = [ScarClass(*row) for row in context.connection.execute(query, [[fingerprint(job) for job in jobs]])]
     held = {row.fingerprint for row in rows}
     due = [job for job in jobs if fingerprint(job) not in held]
-    with context.workers.running(_measure, due, "measuring scars") as tables:
+    workers = context.workers if sum(len(job.slots) for job in due) >= _SLOTS_WORTH_A_WORKER else Workers(1)
+    with workers.running(_measure, due, "measuring scars") as tables:
         yield chain(rows, (row for _, table in tables for row in table))
 
 
