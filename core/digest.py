@@ -6,7 +6,7 @@ field that is added counts unasked. Work is skipped when a result with the task'
 
 import hashlib
 import json
-from collections.abc import Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from dataclasses import fields, is_dataclass
 from functools import cache, singledispatch
 from pathlib import Path, PurePath
@@ -42,7 +42,8 @@ def ingredients(value: object) -> object:
     return found
 
 
-_rule_for = cache(ingredients.dispatch)  # choosing the rule took longer than following it
+# Choosing the rule for a type takes longer than following it.
+_rule_for: Callable[[type], Callable[[object], object]] = cache(ingredients.dispatch)
 
 
 @cache
