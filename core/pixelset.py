@@ -125,17 +125,23 @@ class ValueRuns(NamedTuple):
         return PixelSet.from_runs(self.starts[index], self.stops[index])
 
 
-def runs_of_equal_values(values: Array, window: Window) -> ValueRuns:
-    """Cut the rows of `values`, which cover a `window` inside one block, wherever the value changes."""
+def run_edges(values: Array) -> tuple[IntArray, Array]:
+    """Where a row begins or the value changes, counted row by row, and then the end; and the value of each run."""
     flat = np.ascontiguousarray(values).ravel()
     bits = flat.view(f"u{flat.itemsize}")  # so that NaN equals NaN
     begins = np.empty(len(flat) + 1, bool)
     np.not_equal(bits[1:], bits[:-1], out=begins[1:-1])
-    begins[:: window.width] = True
+    begins[:: values.shape[1]] = True
     (edges,) = begins.nonzero()
+    return edges, flat.take(edges[:-1])
+
+
+def runs_of_equal_values(values: Array, window: Window) -> ValueRuns:
+    """Cut the rows of `values`, which cover a `window` inside one block, wherever the value changes."""
+    edges, held = run_edges(values)
     first, shift = edges[:-1], window.row % BLOCK * BLOCK + window.col % BLOCK
     moved = shift if window.width == BLOCK else first // window.width * (BLOCK - window.width) + shift
-    return ValueRuns(first + moved, edges[1:] + moved, flat[first])
+    return ValueRuns(first + moved, edges[1:] + moved, held)
 
 
 def pixels_of(window: Window) -> PixelSet:

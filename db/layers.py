@@ -3,7 +3,7 @@
 from collections.abc import Mapping
 from contextlib import suppress
 from dataclasses import asdict, astuple, dataclass, field
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 import psycopg
@@ -111,17 +111,20 @@ def find_layers(connection: Connection, dataset: StoredDataset) -> list[Layer]:
     ]
 
 
-def add_layer(
-    connection: Connection,
-    file_id: int,
-    name: str,
-    version: str,
-    period: Period,
-    grid: Grid,
-    window: Window,
-    meaning: Meaning,
-    days: tuple[int, int] | None = None,
-) -> int:
+class NewLayer(NamedTuple):
+    """What is known of a layer before its values are read."""
+
+    name: str
+    version: str
+    period: Period
+    grid: Grid
+    window: Window
+    meaning: Meaning
+    days: tuple[int, int] | None
+
+
+def add_layer(connection: Connection, file_id: int, layer: NewLayer) -> int:
+    name, version, period, grid, window, meaning, days = layer
     row = (file_id, name, version, period.year or None, period.month or None, grid.key, *window, *grid.bounds(window))
     layer_id: int = value(
         connection,

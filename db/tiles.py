@@ -9,7 +9,7 @@ import numpy as np
 
 from fireledger.core.arrays import Array, FloatArray, IntArray, ranges
 from fireledger.core.grid import BLOCK, TILE, Block, Grid, Window
-from fireledger.core.pixelset import ValueRuns
+from fireledger.core.pixelset import ValueRuns, run_edges
 from fireledger.db.bulk import copy_rows, encoded_arrays
 from fireledger.db.database import Connection
 
@@ -32,13 +32,8 @@ class TileRuns(NamedTuple):
 
     @classmethod
     def of(cls, pixels: Array, window: Window) -> Self:
-        flat = np.ascontiguousarray(pixels).ravel()
-        bits = flat.view(f"u{flat.itemsize}")  # so that NaN equals NaN
-        begins = np.empty(len(flat) + 1, bool)
-        np.not_equal(bits[1:], bits[:-1], out=begins[1:-1])
-        begins[:: window.width] = True
-        (edges,) = begins.nonzero()
-        return cls(window, (edges[1:] - edges[:-1]).astype(np.uint8), flat.take(edges[:-1]))
+        edges, values = run_edges(pixels)
+        return cls(window, (edges[1:] - edges[:-1]).astype(np.uint8), values)
 
     @classmethod
     def cut(cls, runs: ValueRuns, boxes: Sequence[Window]) -> Iterator[Self]:

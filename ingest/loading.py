@@ -6,10 +6,9 @@ from pathlib import Path
 from typing import NamedTuple, Protocol
 
 from fireledger.core.errors import FireledgerError, InputError
-from fireledger.core.grid import Grid, Window
-from fireledger.core.periods import Period
+from fireledger.core.grid import Grid
 from fireledger.db.bulk import NamedRow
-from fireledger.db.layers import Meaning, Parts
+from fireledger.db.layers import Meaning, NewLayer, Parts
 from fireledger.db.observations import Observation
 from fireledger.db.tiles import TileRuns
 from fireledger.ingest.reach import PartChooser, spread_sample
@@ -20,16 +19,7 @@ class Store(Protocol):
 
     def add_rows(self, table: str, rows: Iterable[NamedRow], **shared: object) -> None: ...
 
-    def add_layer(
-        self,
-        name: str,
-        version: str,
-        period: Period,
-        grid: Grid,
-        window: Window,
-        meaning: Meaning,
-        days: tuple[int, int] | None,
-    ) -> int:
+    def add_layer(self, layer: NewLayer) -> int:
         """Returns the layer's id."""
 
     def finish_layer(self, layer_id: int, meaning: Meaning, checksum: str, parts: Parts) -> None:

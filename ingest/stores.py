@@ -9,7 +9,7 @@ from fireledger.core.grid import Grid, Window
 from fireledger.core.periods import Period
 from fireledger.db.bulk import NamedRow, copy_rows
 from fireledger.db.database import Connection, Database
-from fireledger.db.layers import Meaning, Parts, add_layer, finish_layer, register_grid
+from fireledger.db.layers import Meaning, NewLayer, Parts, add_layer, finish_layer, register_grid
 from fireledger.db.observations import BurnRow, Observation, encode_observation
 from fireledger.db.tiles import TileRow, TileRuns, encode_tile, write_tiles
 
@@ -31,19 +31,10 @@ class DatabaseStore:
     def add_rows(self, table: str, rows: Iterable[NamedRow], **shared: object) -> None:
         copy_rows(self.connection, table, rows, source_file_id=self.file_id, **shared)
 
-    def add_layer(
-        self,
-        name: str,
-        version: str,
-        period: Period,
-        grid: Grid,
-        window: Window,
-        meaning: Meaning,
-        days: tuple[int, int] | None,
-    ) -> int:
-        if grid not in self._srids:
-            self._srids[grid] = register_grid(self.database, self.connection, grid)
-        return add_layer(self.connection, self.file_id, name, version, period, grid, window, meaning, days)
+    def add_layer(self, layer: NewLayer) -> int:
+        if layer.grid not in self._srids:
+            self._srids[layer.grid] = register_grid(self.database, self.connection, layer.grid)
+        return add_layer(self.connection, self.file_id, layer)
 
     def finish_layer(self, layer_id: int, meaning: Meaning, checksum: str, parts: Parts) -> None:
         finish_layer(self.connection, layer_id, meaning, checksum, parts)
@@ -86,18 +77,9 @@ class Preview:
     def add_rows(self, table: str, rows: Iterable[NamedRow], **shared: object) -> None:
         self.rows[table] += rows
 
-    def add_layer(
-        self,
-        name: str,
-        version: str,
-        period: Period,
-        grid: Grid,
-        window: Window,
-        meaning: Meaning,
-        days: tuple[int, int] | None,
-    ) -> int:
-        self.layers.append((name, period, meaning))
-        self.places.append((version, grid, window))
+    def add_layer(self, layer: NewLayer) -> int:
+        self.layers.append((layer.name, layer.period, layer.meaning))
+        self.places.append((layer.version, layer.grid, layer.window))
         return len(self.layers)
 
     def finish_layer(self, layer_id: int, meaning: Meaning, checksum: str, parts: Parts) -> None:

@@ -11,7 +11,7 @@ from fireledger.core.arrays import Array
 from fireledger.core.errors import InputError
 from fireledger.core.grid import BLOCK, Block, Window
 from fireledger.core.pixelset import PixelSet, ValueRuns
-from fireledger.db.layers import Meaning, Parts
+from fireledger.db.layers import Meaning, NewLayer, Parts
 from fireledger.db.tiles import TileRuns
 from fireledger.ingest.evidence.dating import date_advice
 from fireledger.ingest.files import product_version
@@ -26,7 +26,7 @@ class StoredBand:
         self.file, self.band, self.meaning, self.parts = file, band, meaning, parts
         self.nodata = meaning.nodata(band.dtype)
         name, version = f"{file.member}: {band.name}" if file.member else band.name, product_version(file.path.name)
-        self.id = file.store.add_layer(name, version, band.period, band.grid, band.window, meaning, band.days)
+        self.id = file.store.add_layer(NewLayer(name, version, band.period, band.grid, band.window, meaning, band.days))
         self._crc = 0
 
     def write(self, tiles: Iterable[TileRuns]) -> None:

@@ -117,9 +117,9 @@ WAYS = {
 class Placed(Preview):
     """Keeps the longitude and latitude of each burned pixel, too."""
 
-    def add_layer(self, name, version, period, grid, *others):
-        self.rows["grid"] = grid
-        return super().add_layer(name, version, period, grid, *others)
+    def add_layer(self, layer):
+        self.rows["grid"] = layer.grid
+        return super().add_layer(layer)
 
     def add_observations(self, observations):
         (each,), grid = observations, self.rows["grid"]
