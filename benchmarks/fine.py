@@ -5,6 +5,7 @@ import os
 import shutil
 import sys
 from concurrent.futures import ProcessPoolExecutor
+from functools import partial
 from itertools import product
 from pathlib import Path
 
@@ -16,7 +17,7 @@ from rasterio.features import rasterize
 
 from benchmarks import workload
 from benchmarks.baselines import tier1
-from benchmarks.harness import Project, median, show, timed_process
+from benchmarks.harness import Project, Updates, show, timed_process
 from fireledger.cli.demo.formats import write_geotiff
 from fireledger.core.arrays import Array
 from fireledger.core.projection import LONLAT
@@ -35,24 +36,22 @@ zones.provinces = { file = "zones.geojson", name_column = "name", country_column
 
 def main(data: Path) -> None:
     folder = scene(data / f"fine{SIDE}")
-    (folder / "maps" / _LATE_MONTH).unlink(missing_ok=True)
-    project = Project(folder, "fine", _SECTIONS + workload.TIER1)
-    decode = [sys.executable, "-m", "benchmarks.baselines.decoding", str(folder / "maps")]
-    decoding = median(lambda: timed_process(*decode).seconds)
-    update = project.run("update")
-    idle = median(lambda: project.run("update").seconds)
-    (folder / "maps" / _LATE_MONTH).hardlink_to(folder / _LATE_MONTH)
-    month = project.run("update")
-    figures = f"{update.seconds:.1f} s, {update.peak_mb:.0f} MB a process"
+    project, late = Project(folder, "fine", _SECTIONS + workload.TIER1), folder / "maps" / _LATE_MONTH
+    add, remove = partial(late.hardlink_to, folder / _LATE_MONTH), partial(late.unlink, missing_ok=True)
+    decodings, rounds = [], []
+    for _ in range(5):
+        remove()
+        decodings.append(timed_process(sys.executable, "-m", "benchmarks.baselines.decoding", folder / "maps").seconds)
+        rounds.append(project.monthly(add, remove))
+    decoding, updates = np.median(decodings), Updates.median(rounds)
+    figures = f"{updates.first:.1f} s, {updates.peak_mb:.0f} MB a process"
     show(f"update, a 30 m mask of {SIDE:,} pixels square for 5 months", figures, "under 1000 MB")
     show("  rasterio decoding the files on one core", f"{decoding:.2f} s")
-    show("  times as long", f"{update.seconds / decoding:.1f}", "at most 5")
-    show("  an idle update", f"{idle:.2f} s")
-    show("  one more month, with an eighth of a month's fire", f"{month.seconds:.2f} s")
-    show("  times cheaper, both less an idle update", f"{(update.seconds - idle) / (month.seconds - idle):.1f}", "6")
+    show("  times as long", f"{updates.first / decoding:.1f}", "at most 5")
+    updates.show("with an eighth of a month's fire", "6")
     show("  the database then holds", f"{project.megabytes():.0f} MB")
     _check(project, folder)
-    (folder / "maps" / _LATE_MONTH).unlink()
+    remove()
 
 
 def growth(data: Path) -> None:

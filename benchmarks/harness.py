@@ -1,11 +1,10 @@
 """Projects to time, and timing whole processes."""
 
-import os
 import statistics
 import subprocess
 import sys
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -13,6 +12,13 @@ from fireledger.db.connection import locate_database
 from fireledger.db.database import Database, value
 
 FIRELEDGER = [sys.executable, "-m", "fireledger.cli"]
+# A small process stands between, since a process's peak of memory begins at its parent's.
+_MEASURE = """
+import resource, subprocess, sys, time
+start = time.perf_counter()
+code = subprocess.call(sys.argv[1:], stderr=subprocess.STDOUT)
+print(time.perf_counter() - start, resource.getrusage(resource.RUSAGE_CHILDREN).ru_maxrss, file=sys.stderr)
+sys.exit(code)"""
 
 
 class Timing(NamedTuple):
@@ -22,15 +28,31 @@ class Timing(NamedTuple):
     output: str = ""
 
 
+class Updates(NamedTuple):
+    """Seconds."""
+
+    first: float
+    idle: float
+    month: float
+    peak_mb: float
+
+    @classmethod
+    def median(cls, rounds: Iterable["Updates"]) -> "Updates":
+        return cls(*map(statistics.median, zip(*rounds, strict=True)))
+
+    def show(self, month: str, target: str = "") -> None:
+        show("  an idle update", f"{self.idle:.2f} s")
+        show(f"  one more month, {month}", f"{self.month:.2f} s")
+        cheaper = (self.first - self.idle) / (self.month - self.idle)
+        show("  times cheaper, both less an idle update", f"{cheaper:.1f}", target)
+
+
 def timed_process(*command: str | Path) -> Timing:
-    start = time.perf_counter()
-    with subprocess.Popen(command, stdout=subprocess.PIPE, stderr=subprocess.STDOUT, text=True) as process:
-        assert process.stdout
-        output = process.stdout.read()
-        _, status, usage = os.wait4(process.pid, 0)
-    if status:
-        sys.exit(f"{command} failed:\n{output}")
-    return Timing(time.perf_counter() - start, usage.ru_maxrss / (2**20 if sys.platform == "darwin" else 2**10), output)
+    done = subprocess.run([sys.executable, "-S", "-c", _MEASURE, *command], capture_output=True, text=True)
+    if done.returncode:
+        sys.exit(f"{command} failed:\n{done.stdout}")
+    seconds, peak = map(float, done.stderr.split())
+    return Timing(seconds, peak / (2**20 if sys.platform == "darwin" else 2**10), done.stdout)
 
 
 def timed_call(function: Callable[[], object]) -> float:
@@ -79,6 +101,14 @@ class Project:
         with self.database.connect() as connection:
             connection.execute("TRUNCATE run, block_zones CASCADE; CHECKPOINT")
         return self.run("compute", *words)
+
+    def monthly(self, add: Callable[[], object], remove: Callable[[], object]) -> Updates:
+        """An update from nothing, idle ones, and one with the month that `add` brings. It leaves the month there."""
+        remove()
+        self.empty()
+        first, idle = self.run("update"), median(lambda: self.run("update").seconds)
+        add()
+        return Updates(first.seconds, idle, self.run("update").seconds, first.peak_mb)
 
     def one(self, query: str, *parameters: object) -> Any:
         with self.database.connect() as connection:

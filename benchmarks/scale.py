@@ -6,6 +6,7 @@ import shutil
 import subprocess
 import sys
 import time
+from functools import partial
 from pathlib import Path
 
 import numpy as np
@@ -27,10 +28,13 @@ def growth(data: Path) -> None:
         for path in folder.glob("burned/*.tif"):
             if not (link := folder / "decade" / path.name.replace("A2001", f"A{year}")).exists():
                 link.hardlink_to(path)
+    add, remove = partial(workload.copy_june, folder, 2014), partial(workload.remove_copies, folder)
     for files, label in (("burned", "the standard workload"), ("decade", "ten times the workload")):
-        update = Project(folder, "growth", DATASETS.replace("burned/*", f"{files}/*") + TIER1).run("update")
-        seconds.append(update.seconds)
-        show(f"update, {label}", f"{update.seconds:.1f} s, {update.peak_mb:.0f} MB a process", "under 1000 MB")
+        sections = DATASETS.replace('"burned/*.tif"', f'["{files}/*.tif", "new/*.tif"]') + TIER1
+        updates = Project(folder, "growth", sections).monthly(add, remove)
+        seconds.append(updates.first)
+        show(f"update, {label}", f"{updates.first:.1f} s, {updates.peak_mb:.0f} MB a process", "under 1000 MB")
+        updates.show("a copy of June")
     show("  times as long", f"{seconds[1] / seconds[0]:.1f}", "at most 11")
 
 

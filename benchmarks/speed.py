@@ -2,8 +2,8 @@
 
 import json
 import math
-import shutil
 import sys
+from functools import partial
 from pathlib import Path
 
 import numpy as np
@@ -11,12 +11,13 @@ import psycopg
 
 from benchmarks import workload
 from benchmarks.baselines import in_database, tier1
-from benchmarks.harness import FIRELEDGER, Project, median, show, timed_call, timed_process
+from benchmarks.harness import FIRELEDGER, Project, Updates, median, show, timed_call, timed_process
 from benchmarks.workload import DATASETS, FUELS, KORONTZI, TIER1
 from fireledger.project import stages
 from fireledger.project.loading import load_project
 
 _PEAK_FILE = "MCD64A1.A2001213.h19v09.061.tif"
+_ONLY_SUMS = "pixel_maps = false\nscar_sizes = false\nuncertainty.draws = 0\n"
 
 
 def main(data: Path) -> None:
@@ -54,14 +55,19 @@ def _against_scripts(project: Project, folder: Path) -> None:
     """They take turns with compute, so that both meet any other load on the machine."""
     query = "SELECT region, sum(tonnes) AS t FROM emissions_by_region_year WHERE species = 'CH4' GROUP BY 1"
     ours = project.one(f"SELECT json_object_agg(region, t) FROM ({query}) totals")
-    for script, times, target in (("whole_arrays", 1, "8"), ("burned_pixels", 5, "1.5")):
+    for script, times, keys, target in (
+        ("whole_arrays", 1, "", "8"),
+        ("burned_pixels", 7, _ONLY_SUMS, ""),
+        ("burned_pixels", 7, "", "1.5"),
+    ):
+        project.write(DATASETS + TIER1 + keys)
         command = sys.executable, "-m", f"benchmarks.baselines.{script}", folder
         pairs = [(timed_process(*command), project.first_compute()) for _ in range(times)]
         totals = json.loads(pairs[0][0].output)
         assert all(math.isclose(totals[zone], ours.get(zone, 0), rel_tol=1e-4) for zone in totals), "the totals differ"
         theirs, own = np.median([[each.seconds for each in pair] for pair in pairs], axis=0)
         show(f"  script on {script.replace('_', ' ')}", f"{theirs:.2f} s, beside {own:.2f} s")
-        show("  times faster", f"{theirs / own:.2f}", target)
+        show(f"  times faster{', without pixel maps, scars and draws' if keys else ''}", f"{theirs / own:.2f}", target)
 
 
 def _against_map_algebra(plain: Project, folder: Path, seconds: float) -> None:
@@ -80,7 +86,7 @@ def _against_map_algebra(plain: Project, folder: Path, seconds: float) -> None:
 
 
 def _changes(project: Project, folder: Path) -> None:
-    """In this process, so that start-up is left out. A new month is a copy of June, in a later year."""
+    """In this process, so that start-up is left out."""
 
     def compute(*, force: bool = False) -> float:
         loaded = load_project(project.path)
@@ -91,41 +97,18 @@ def _changes(project: Project, folder: Path) -> None:
         project.write(DATASETS + TIER1 + 'tables = { emission_factors = "factors.csv" }\n')
         return compute()
 
-    def new_month() -> float:
-        _add_month(folder, next(years))
-        project.run("ingest")
-        return compute()
-
-    full, factors, years = median(lambda: compute(force=True)), iter([2.1, 2.2, 2.4]), iter([2002, 2003, 2005])
+    full, factors = median(lambda: compute(force=True)), iter([2.1, 2.2, 2.4])
     show("a full compute again, without start-up", f"{full:.2f} s")
     seconds = median(changed_factor)
     show("  a changed emission factor", f"{seconds:.2f} s, {full / seconds:.1f} times faster", "10")
-    shutil.rmtree(folder / "new", ignore_errors=True)
-    (folder / "new").mkdir()
-    project.write(DATASETS.replace('"burned/*.tif"', '["burned/*.tif", "new/*.tif"]') + TIER1)
-    seconds = median(new_month)
-    show("  one new month, with 11 % of the pixels", f"{seconds:.2f} s, {full / seconds:.1f} times faster", "5")
 
 
 def _monthly_update(project: Project, folder: Path) -> None:
-    """Whole commands, which also load the files."""
-
-    def first_and_next() -> tuple[float, float, float]:
-        shutil.rmtree(folder / "new")
-        (folder / "new").mkdir()
-        project.empty()
-        first, idle = project.run("update").seconds, project.run("update").seconds
-        _add_month(folder, 2002)
-        return first, idle, project.run("update").seconds
-
-    first, idle, month = np.median([first_and_next() for _ in range(3)], axis=0)
-    show("update from nothing, idle, and with that new month", f"{first:.1f}, {idle:.1f} and {month:.1f} s")
-    show("  times cheaper, both less an idle update", f"{(first - idle) / (month - idle):.1f}", "5")
-
-
-def _add_month(folder: Path, year: int) -> None:
-    for path in folder.glob("burned/*A2001152*"):
-        shutil.copy(path, folder / "new" / path.name.replace("A2001", f"A{year}"))
+    project.write(DATASETS.replace('"burned/*.tif"', '["burned/*.tif", "new/*.tif"]') + TIER1)
+    add, remove = partial(workload.copy_june, folder, 2002), partial(workload.remove_copies, folder)
+    updates = Updates.median(project.monthly(add, remove) for _ in range(5))
+    show("update from nothing", f"{updates.first:.1f} s, {updates.peak_mb:.0f} MB a process", "under 1000 MB")
+    updates.show("with 11 % of the pixels", "5")
 
 
 def _korontzi(project: Project, tier1_seconds: float) -> None:

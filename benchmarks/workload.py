@@ -1,6 +1,7 @@
 """Synthetic workloads, made from a seed. They describe no real place."""
 
 import json
+import shutil
 from collections.abc import Sequence
 from concurrent.futures import ProcessPoolExecutor
 from functools import partial
@@ -156,6 +157,17 @@ def standard(folder: Path) -> Path:
         write_fuels(folder, (0, 11), (640, 880), 0.05)
         write_zones(folder, (1, -19, 41, 9), 60, 12, 0.004)
     return folder
+
+
+def copy_june(folder: Path, year: int) -> None:
+    """A new month for the standard workload, in a later year that is no leap year."""
+    for path in folder.glob("burned/*A2001152*"):
+        shutil.copy(path, folder / "new" / path.name.replace("A2001", f"A{year}"))
+
+
+def remove_copies(folder: Path) -> None:
+    shutil.rmtree(folder / "new", ignore_errors=True)
+    (folder / "new").mkdir()
 
 
 def world(folder: Path) -> Path:
