@@ -64,11 +64,16 @@ class DeflateBlocks:
         with self._path.open("rb", buffering=0) as stream:
             if (values := self._read_plain(stream, plane, band - plane, rows, cols)) is not None:
                 return values
-            for stack, *_ in self._stacks(plane, rows, cols):
+        self.check(band, rows, cols)
+        return np.asarray(self._source.read(band, window=(rows, cols)))
+
+    def check(self, band: int, rows: Span, cols: Span) -> None:
+        """Refuse the file if a block in the window is damaged."""
+        with self._path.open("rb", buffering=0) as stream:
+            for stack, *_ in self._stacks(1 if self._samples > 1 else band, rows, cols):
                 if stack not in self._checked:
                     self._checked.add(stack)
                     self._check(stream, stack)
-        return np.asarray(self._source.read(band, window=(rows, cols)))
 
     def _stacks(self, plane: int, rows: Span, cols: Span) -> Iterator[tuple[_Stack, _Box, _Box]]:
         """Those in a window, each with the part of it that is wanted, and where that lies in the window."""

@@ -3,11 +3,13 @@
 import codecs
 import re
 import warnings
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from concurrent.futures import Future, ThreadPoolExecutor
-from contextlib import contextmanager
+from contextlib import ExitStack, contextmanager, suppress
 from dataclasses import replace
 from functools import partial
+from itertools import count
+from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -23,7 +25,7 @@ from fireledger.ingest.files import listed_lately
 from fireledger.ingest.formats.attributes import described
 from fireledger.ingest.formats.band import Band, choose_layers, damaged
 from fireledger.ingest.formats.class_names import names_in_gdal
-from fireledger.ingest.formats.deflate import DeflateBlocks, is_deflated
+from fireledger.ingest.formats.deflate import DeflateBlocks, Span, is_deflated
 from fireledger.ingest.formats.georeference import place, stated_crs
 from fireledger.ingest.loading import Loading
 from fireledger.ingest.settings.rasters import ClassRaster, Raster
@@ -33,6 +35,8 @@ _DRIVERS = ["GTiff", "HFA", "AAIGrid", "ENVI", "EHdr", "GPKG", "JP2OpenJPEG", "R
 _LEAST_CACHE, _MOST_CACHE = 32 << 20, 256 << 20
 _PIXELS_WORTH_A_THREAD = 10 * BLOCK**2
 
+_Check = Callable[[Span, Span], None]
+
 
 @contextmanager
 def open_bands(file: Loading, raster: Raster) -> Iterator[list[Band]]:
@@ -40,10 +44,14 @@ def open_bands(file: Loading, raster: Raster) -> Iterator[list[Band]]:
     with rasterio.Env(**_without_side_files(file)), warnings.catch_warnings():
         warnings.simplefilter("ignore", NotGeoreferencedWarning)
         try:
-            with rasterio.DatasetReader(file.path, driver=_DRIVERS) as source, _cache_for(source):
+            with (
+                rasterio.DatasetReader(file.path, driver=_DRIVERS) as source,
+                _cache_for(source),
+                _mask_check(file.path, source) as check_mask,
+            ):
                 _refuse_if_short(file, source)
                 deflated = DeflateBlocks(file.path, source) if is_deflated(source) else None
-                bands = _bands(file, source, raster, deflated)
+                bands = _bands(file, source, raster, deflated, check_mask)
                 if source.width * source.height < _PIXELS_WORTH_A_THREAD or (deflated and deflated.is_plain):
                     yield bands
                     return
@@ -53,6 +61,22 @@ def open_bands(file: Loading, raster: Raster) -> Iterator[list[Band]]:
             if "not recognized as" in str(error):
                 raise _unknown_format(file) from error
             raise damaged(file.path.name, error) from error
+
+
+@contextmanager
+def _mask_check(path: Path, source: Any) -> Iterator[_Check]:
+    """A mask has blocks of its own: in an alpha band, in a file beside this one, or in a further image of this one."""
+    flags, holder, band = source.mask_flag_enums[0], None, 1
+    with ExitStack() as stack:
+        if MaskFlags.alpha in flags:
+            holder, band = source, source.count
+        elif beside := [name for name in source.files if name.lower().endswith(".msk")]:
+            holder = stack.enter_context(rasterio.DatasetReader(path := Path(beside[0]), driver=["GTiff"]))
+        elif MaskFlags.per_dataset in flags and source.driver == "GTiff":
+            with suppress(RasterioError):  # raised after the last image
+                images = (stack.enter_context(rasterio.DatasetReader(f"GTIFF_DIR:{n}:{path}")) for n in count(2))
+                holder = next(image for image in images if image.shape == source.shape)
+        yield partial(DeflateBlocks(path, holder).check, band) if holder and is_deflated(holder) else lambda *_: None
 
 
 def _read_by(thread: ThreadPoolExecutor, band: Band) -> Band:
@@ -116,7 +140,9 @@ def _refuse_if_short(file: Loading, source: Any) -> None:
             raise damaged(file.path.name, EOFError(f"its header promises {size} bytes"))
 
 
-def _bands(file: Loading, source: Any, raster: Raster, deflated: DeflateBlocks | None) -> list[Band]:
+def _bands(
+    file: Loading, source: Any, raster: Raster, deflated: DeflateBlocks | None, check_mask: _Check
+) -> list[Band]:
     dx, skew_x, left, skew_y, dy, top = source.transform[:6]
     if source.transform.is_identity:
         source.read(1, window=((source.height - 1, source.height), (0, 1)))  # a truncated header looks the same
@@ -137,6 +163,7 @@ def _bands(file: Loading, source: Any, raster: Raster, deflated: DeflateBlocks |
         area = (first, first + part.height), (cols.start, cols.stop)
         values: Array = deflated.read(index, *area) if deflated else source.read(index, window=area)
         if has_mask:
+            check_mask(*area)
             values = np.where(source.read_masks(index, window=area), values, np.float32("nan"))
         return values if dy < 0 else values[::-1]
 

@@ -1,8 +1,11 @@
 """Damage inside a GeoTIFF's compressed block is refused, also where GDAL reads it as other pixels."""
 
+import zlib
+
 import numpy as np
 import pytest
 import rasterio
+import tifffile
 
 from fireledger.core.errors import InputError
 from fireledger.ingest.loading import Loading
@@ -33,3 +36,35 @@ def test_no_overwrite_changes_the_area(tmp_path, layout):
         path.write_bytes(whole[:start] + bytes(64) + whole[start + 64 :])
         with pytest.raises(InputError, match="truncated or damaged"):
             hectares(path)
+
+
+def write_masked(path, kind):
+    """All burned, but for a masked square. Returns the file and the image that hold the mask's blocks."""
+    seen = np.full((512, 512), 255, np.uint8)
+    seen[100:400, 100:400] = 0
+    profile = {"crs": EQUAL_AREA, "transform": rasterio.Affine(100, 0, 0, 0, -100, 0), "dtype": "uint8", "tiled": True}
+    profile |= {"compress": "deflate", "alpha": "yes", "interleave": "band"} if kind == "alpha" else {"compress": "lzw"}
+    with (
+        rasterio.Env(GDAL_TIFF_INTERNAL_MASK=kind != "beside"),
+        rasterio.open(path, "w", "GTiff", 512, 512, 1 + (kind == "alpha"), **profile) as file,
+    ):
+        file.write(np.ones_like(seen), 1)
+        if kind == "after overviews":
+            file.build_overviews([2])
+        file.write(seen, 2) if kind == "alpha" else file.write_mask(seen)
+    return (path.with_suffix(".tif.msk"), 0) if kind == "beside" else (path, -1)
+
+
+@pytest.mark.parametrize("kind", ["inside", "after overviews", "beside", "alpha"])
+def test_a_damaged_mask_is_refused(tmp_path, kind):
+    """GDAL takes a block that runs on beyond its end for sound, and would unmask a quarter of the square."""
+    holder, image = write_masked(path := tmp_path / "burn_2020-08.tif", kind)
+    assert hectares(path) == 512**2 - 300**2
+    with tifffile.TiffFile(holder) as file:
+        page = file.pages[image]
+        start, damage = page.dataoffsets[-1], zlib.compress(b"\xff" * (256**2 * page.bitspersample // 8 + 999))[:-4]
+        assert len(damage) < page.databytecounts[-1]
+    whole = holder.read_bytes()
+    holder.write_bytes(whole[:start] + damage + whole[start + len(damage) :])
+    with pytest.raises(InputError, match="truncated or damaged"):
+        hectares(path)
