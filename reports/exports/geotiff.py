@@ -45,7 +45,8 @@ def write(selection: Selection, path: Path) -> None:
             _describe(file, selection, steps)
             for index, step in in_turn(steps):
                 for band, species in enumerate(selection.bases, 1 + index * len(selection.bases)):
-                    file.write(cells.tonnes(step.sources, species)[::-1].toarray(), band)
+                    if selection.is_estimated(species):
+                        file.write(cells.tonnes(step.sources, species)[::-1].toarray(), band)
             if factors := [2**n for n in range(1, 12) if max(width, height) > _TILE * 2**n]:
                 file.build_overviews(factors, Resampling.average)
         require_room(path.parent)

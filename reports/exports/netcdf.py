@@ -35,6 +35,7 @@ def write(selection: Selection, path: Path) -> None:
         _add_time(file, steps)
         _add_grid(file, cells)
         fields = {species: _add_species(file, species, selection.label(species)) for species in selection.bases}
+        fields = {species: pair for species, pair in fields.items() if selection.is_estimated(species)}
         for index, step in in_turn(steps):
             m2_s = cells.area_m2 * len(step.period.days) * _SECONDS_A_DAY
             for species, (mass, flux) in fields.items():

@@ -29,11 +29,11 @@ _COMPLETE = f"SELECT country, year, month FROM coverage_by_country_month WHERE {
 _PARTLY_REACHED = f"SELECT country, year FROM coverage_by_country_year WHERE {CHOSEN} AND reach < 0.98"
 _FILLED = f"SELECT DISTINCT year FROM activity_detail WHERE {CHOSEN} AND technique <> 'calculated'"
 _WITHOUT_FACTOR = f"""
-    SELECT DISTINCT species
+    SELECT species, count(source) = 0 AS wholly
     FROM (SELECT DISTINCT run, factor_group FROM activity_detail WHERE {CHOSEN} AND dry_matter_t > 0) burned
     CROSS JOIN unnest(%(species)s::text[]) AS species
     LEFT JOIN emission_factors USING (run, factor_group, species)
-    WHERE source IS NULL ORDER BY 1"""
+    GROUP BY 1 HAVING count(source) < count(*) ORDER BY 1"""
 
 
 @dataclass(frozen=True)
@@ -90,6 +90,14 @@ class Selection:
         """The countries and years in which the burned-area files leave out a part of the country."""
         return set(self.rows(_PARTLY_REACHED))
 
+    def is_estimated(self, species: str) -> bool:
+        """Whether any of the dry matter has a factor for it, or none burned."""
+        return not self._without_factor.get(species)
+
+    @cached_property
+    def _without_factor(self) -> dict[str, bool]:
+        return dict(self.rows(_WITHOUT_FACTOR))
+
     @cached_property
     def gaps(self) -> list[str]:
         """What the totals lack, and what was filled in."""
@@ -102,8 +110,10 @@ class Selection:
         ((unestimated_ha,),) = self.rows(f"SELECT sum(burned_ha) FROM unestimated_area WHERE {CHOSEN}")
         if unestimated_ha:
             gaps.append(f"{unestimated_ha:,.1f} ha burned but have no estimate.")
-        if lacking := [species for (species,) in self.rows(_WITHOUT_FACTOR)]:
+        if lacking := [species for species, wholly in self._without_factor.items() if not wholly]:
             gaps.append(f"Some of the dry matter has no factor for {listing(lacking, len(lacking))}.")
+        if lacking := [species for species in self.bases if not self.is_estimated(species)]:
+            gaps.append(f"No fire has a factor for {listing(lacking, len(lacking))}, so there is no estimate.")
         if filled := [Period(year) for (year,) in self.rows(_FILLED)]:
             gaps.append(f"Some figures of {describe(filled)} are not calculated: see the view series_years.")
         return gaps

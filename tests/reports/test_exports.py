@@ -141,6 +141,17 @@ def test_annual_fires_are_never_a_month(work, caplog):
         assert duckdb.sql(query).fetchall() == [(2018, None, 12), (2020, 7, 2), (2020, 9, 2)]
 
 
+def test_a_species_without_a_factor_is_not_zero(two_cells):
+    two_cells.rows("DELETE FROM run_factor WHERE species = 'N2O' AND factor_group LIKE 'Savanna%%'")
+    both, savanna = netcdf(two_cells), netcdf(two_cells, countries=["ZMB"])
+    assert both.N2O.sum().item() == approx(5410 * 0.2 / 1000)
+    assert "Some of the dry matter has no factor for N2O" in both.attrs["warnings"]
+    assert (savanna.N2O.count().item(), savanna.CH4.sum().item()) == (0, approx(SAVANNA_T))
+    assert "No fire has a factor for N2O" in savanna.attrs["warnings"]
+    with rasterio.open(write(two_cells, "fires.tif", countries=["ZMB"], species=["N2O"])[0]) as file:
+        assert np.isnan(file.read()).all()
+
+
 def test_cells_are_scaled_to_the_country_view(two_cells):
     """The line gives 0.3 g/kg at the country's MCE. At the cell's it gives more, and then dips below zero."""
     two_cells.rows("UPDATE run_factor SET intercept_g_kg = -3, slope_g_kg = 10 WHERE species = 'CH4'")
