@@ -41,7 +41,7 @@ def _clipped_to_country(checked: CheckedRun, country: str) -> Finding:
         )
     share = share_of_country(country, mapped_ha)
     if share and share < MOST_OF_A_COUNTRY:
-        return False, f"These are not national totals: the files map only {share:.1%} of {country}."
+        return False, f"These are not national totals: the files map only {100 * share:.2g}% of {country}."
     return True, f"The run has no zones, and its files map about the area of {country}."
 
 

@@ -51,7 +51,7 @@ def unmanaged_land(checked: CheckedRun) -> Finding:
     if not (unmanaged := [each for each in checked.fires if not each.managed]):
         return True, "All burned land counts as managed."
     area_ha = sum(each.burned_ha for each in unmanaged)
-    detail = f"{checked.amount(area_ha)} burned on unmanaged land, and are in no reporting row or total."
+    detail = f"{checked.amount(area_ha)} burned on unmanaged land, and are in no reporting row or CO2 equivalent."
     if converted_ha := sum(each.burned_ha for each in unmanaged if each.converted):
         return False, f"{detail} {converted_ha:,.0f} ha of them are converted, which is reported: mark them as managed."
     return True, detail

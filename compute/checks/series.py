@@ -55,7 +55,7 @@ def zones_covered(checked: CheckedRun) -> Finding:
         return False, f"These are not national totals: in some years the burned-area files reach only {reach}."
     if checked.plan.watched is not None:
         return True, "A list of fires does not say what land was watched. It is taken as whole for every zone."
-    return True, "The burned-area files reach all of each country that has fires."
+    return True, "The burned-area files reach at least 98% of the zones of each country that has fires."
 
 
 def small_zones(checked: CheckedRun) -> Finding:

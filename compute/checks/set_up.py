@@ -34,7 +34,9 @@ def overrides_used(checked: CheckedRun) -> Finding:
             findings.append(f"any biome of {run.settings.emission_factors}")
     if findings and burned:
         classes = listing(sorted({f'"{each.method_class}"' for each in burned}), 4)
-        return False, f"No fire reaches {'; '.join(findings)}, so the change has no effect. What burned is {classes}."
+        groups = listing(sorted({f'"{each.factor_group}"' for each in burned if each.factor_group}), 4)
+        what = f"What burned is {classes}" + (f", with the factors of {groups}" if groups else "")
+        return False, f"No fire reaches {'; '.join(findings)}, so the change has no effect. {what}."
     return True, _ALL_REACHED
 
 
@@ -69,7 +71,10 @@ def climate_by_latitude(checked: CheckedRun) -> Finding:
             " fuel. Add a map of climate zones to the inputs, as climate_zone."
         )
     if not split:
-        return True, "Latitude splits no figure of a table among climates, and misjudges no country that is mapped."
+        return (
+            True,
+            "Latitude splits no figure of a table among climates, and misjudges no country that is mostly mapped.",
+        )
     return False, (
         f"Latitude alone splits the figures of {listing(split)} among climates, as if fire were spread evenly."
         " Give figures for smaller zones"
