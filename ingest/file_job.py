@@ -21,6 +21,10 @@ from fireledger.ingest.settings.base import Source
 from fireledger.ingest.settings.zones import ZoneSet
 from fireledger.ingest.stores import DatabaseStore
 
+_FORGET = """
+WITH failure AS (DELETE FROM failed_file WHERE dataset_id = %(dataset)s AND path = %(path)s)
+DELETE FROM source_file WHERE dataset_id = %(dataset)s AND path = %(path)s"""
+
 
 @dataclass(frozen=True)
 class FileJob:
@@ -73,8 +77,7 @@ def _load(job: FileJob, parts: list[str], before: str) -> list[str]:
     """Store the file in place of any earlier version, and return the reader's notes."""
     connection, path = job.database.job_connection(), job.folder / job.path
     with storing(connection):
-        for table in ("failed_file", "source_file"):
-            connection.execute(f"DELETE FROM {table} WHERE dataset_id = %s AND path = %s", [job.dataset_id, job.path])
+        connection.execute(_FORGET, {"dataset": job.dataset_id, "path": job.path})
         file_id = value(
             connection,
             "INSERT INTO source_file (dataset_id, path, stamp, recipe, revision, sha256, companions, notes)"

@@ -14,6 +14,7 @@ from typing import Any
 
 import numpy as np
 import rasterio
+from cachetools import LRUCache, cached
 from rasterio.enums import ColorInterp, MaskFlags
 from rasterio.errors import NotGeoreferencedWarning, RasterioError
 
@@ -152,7 +153,7 @@ def _bands(
         )
     if skew_x or skew_y or dx < 0:
         raise InputError(f"{file.path.name} is rotated or mirrored.", "Turn it north up, with gdalwarp -r near.")
-    crs = stated_crs(file, None if source.crs is None else source.crs.to_wkt(), raster.crs)
+    crs = stated_crs(file, None if source.crs is None else _as_text(source.crs), raster.crs)
     grid, window = place(file, crs, (left, max(top, top + dy * source.height)), (dx, abs(dy)), source.shape)
 
     has_mask = MaskFlags.per_dataset in source.mask_flag_enums[0]
@@ -189,6 +190,12 @@ def _bands(
         # AppEEARS keeps the scale and unit in tags of the file.
         bands.append(described(file, raster, band, source.tags() | source.tags(i + 1)))
     return bands
+
+
+@cached(LRUCache(16), key=lambda crs: crs.to_wkt(version="WKT2_2019"))
+def _as_text(crs: Any) -> str:
+    """In the older form that names a grid. Writing that searches PROJ's database, which the newer does not."""
+    return str(crs.to_wkt())
 
 
 def _chosen(names: list[str], raster: Raster, file_name: str) -> list[int]:
