@@ -4,12 +4,14 @@ import glob
 import os
 import re
 import time
+from bisect import bisect_left
 from collections.abc import Callable, Iterable
 from fnmatch import fnmatchcase
 from functools import lru_cache
 from hashlib import sha256
 from itertools import takewhile
 from pathlib import Path
+from typing import TypeVar, cast
 
 from fireledger.core.digest import file_sha256
 from fireledger.core.text import fold
@@ -32,6 +34,7 @@ _NOT_DATA = (
     *_ABOUT_A_FILE,
     *_UNFINISHED,
 )
+_Names = TypeVar("_Names")
 
 
 def normal_path(pattern: str) -> str:
@@ -90,14 +93,29 @@ def listed(folder: Path) -> dict[str, str]:
 
 
 def listed_lately(folder: Path) -> dict[str, str]:
-    """The same, kept from file to file while the folder's time stands. One that has just changed may change unseen."""
+    return _lately(listed, folder)
+
+
+def has_namesakes(path: Path) -> bool:
+    """Whether the name of another file in its folder begins with this one's stem, in any case."""
+    names, stem = _lately(_in_order, path.parent), path.stem.lower()
+    first = bisect_left(names, stem)
+    return any(name.startswith(stem) for name in names[first + 1 : first + 2])
+
+
+def _in_order(folder: Path) -> list[str]:
+    return sorted(listed_lately(folder))
+
+
+def _lately(listing: Callable[[Path], _Names], folder: Path) -> _Names:
+    """Kept from file to file while the folder's time stands. One that has just changed may change unseen."""
     changed_ns = folder.stat().st_ctime_ns
-    return _listed_at(folder, changed_ns) if time.time_ns() - changed_ns > 2e9 else listed(folder)
+    return cast(_Names, _kept(listing, folder, changed_ns)) if time.time_ns() - changed_ns > 2e9 else listing(folder)
 
 
-@lru_cache(maxsize=4)
-def _listed_at(folder: Path, _changed_ns: int) -> dict[str, str]:
-    return listed(folder)
+@lru_cache(maxsize=8)
+def _kept(listing: Callable[[Path], object], folder: Path, _changed_ns: int) -> object:
+    return listing(folder)
 
 
 def companions(path: str, folder: Path, names_in: Callable[[Path], dict[str, str]] = listed) -> list[str]:

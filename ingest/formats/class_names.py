@@ -6,7 +6,7 @@ from pathlib import Path
 from typing import Any
 from xml.etree import ElementTree
 
-from fireledger.ingest.files import listed
+from fireledger.ingest.files import listed_lately
 from fireledger.ingest.formats.band import numbers_in
 
 _VALUE_COLUMN = "5"
@@ -47,7 +47,7 @@ def _names_in_band(band: ElementTree.Element) -> dict[int, str]:
 
 def _names_in_dbf(path: Path) -> dict[int, str]:
     """ArcGIS keeps the table beside the raster. One that cannot be read says nothing."""
-    if not (name := listed(path.parent).get(f"{path.name}.vat.dbf".lower())):
+    if not (name := listed_lately(path.parent).get(f"{path.name}.vat.dbf".lower())):
         return {}
     import pyogrio
 

@@ -22,7 +22,7 @@ from fireledger.core.arrays import Array
 from fireledger.core.errors import InputError
 from fireledger.core.grid import BLOCK, Window
 from fireledger.core.text import fold
-from fireledger.ingest.files import listed_lately
+from fireledger.ingest.files import has_namesakes, listed_lately
 from fireledger.ingest.formats.attributes import described
 from fireledger.ingest.formats.band import Band, choose_layers, damaged
 from fireledger.ingest.formats.class_names import names_in_gdal
@@ -96,8 +96,7 @@ def _read_by(thread: ThreadPoolExecutor, band: Band) -> Band:
 
 def _without_side_files(file: Loading) -> dict[str, str]:
     """Where no name begins like the file's, GDAL need not list the folder and look for a dozen kinds of side file."""
-    name, stem = file.path.name.lower(), file.path.stem.lower()
-    is_alone = "/".join(["", *listed_lately(file.path.parent)]).count(f"/{stem}") == 1 and name.endswith(".tif")
+    is_alone = file.path.suffix.lower() == ".tif" and not has_namesakes(file.path)
     return {"GDAL_DISABLE_READDIR_ON_OPEN": "EMPTY_DIR" if is_alone else "FALSE"}
 
 
