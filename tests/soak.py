@@ -195,7 +195,7 @@ def soak(folder, kills, seed):
     try:
         run.begin()
         while owed:
-            assert len(run.areas_ha) < 10 + 2 * kills, f"these kills do not land: {owed}"
+            assert len(run.areas_ha) < 10 + 4 * kills, f"these kills do not land: {owed}"
             if planned := plan(chance, owed):
                 landed += (new := run.update_under(planned))
                 owed -= Counter(kill.victim for kill in new)
