@@ -8,11 +8,12 @@ import sys
 import tempfile
 from pathlib import Path
 
-from benchmarks import explorer, filed, fine, network, release, scale, series, speed, views
+from benchmarks import days, explorer, filed, fine, models, network, release, scale, series, speed, views
 from fireledger.db.cluster import Cluster
 
 PARTS = {
     "speed": speed.main,
+    "days": days.main,
     "fine": fine.main,
     "fine_growth": fine.growth,
     "views": views.main,
@@ -22,6 +23,8 @@ PARTS = {
     "world": release.world,
     "monte_carlo": release.monte_carlo,
     "export": release.export,
+    "global_days": models.global_days,
+    "finn_text": models.finn_text,
     "workers": scale.workers,
     "network": network.main,
     "table": series.table,

@@ -20,7 +20,7 @@ from benchmarks.harness import FIRELEDGER, median, show, timed_call
 from benchmarks.views import many_countries
 
 _CLIENTS, _STEPS = 10, 20
-_CHARTS = ("figure", "tables/series", "tables/intervals", "tables/seasons", "tables/published")
+_CHARTS = ("figure", "interval", "tables/series", "tables/intervals", "tables/seasons", "tables/published")
 
 
 def main(data: Path) -> None:

@@ -21,7 +21,8 @@ _SECTIONS = {
     "Shares of the variance (uncertainty_shares)": f"""
         SELECT term, share FROM uncertainty_shares WHERE {_GAS} ORDER BY 2 DESC""",
     "Against IPCC Tier 1 on the same pixels (ipcc_comparison)": f"""
-        SELECT category, tonnes, tier1_tonnes, ratio FROM ipcc_comparison WHERE {_GAS} ORDER BY 1""",
+        SELECT category, tonnes, tier1_tonnes, ratio, left_out_tonnes, tier1_left_out_tonnes
+        FROM ipcc_comparison WHERE {_GAS} ORDER BY 1""",
     "Against the IPCC defaults (ipcc_default_comparison)": f"""
         SELECT category, quantity, unit, implied, ipcc_default, low, high, outside_range FROM ipcc_default_comparison
         WHERE {_OURS} AND quantity IN ('fuel consumed', %(species)s) ORDER BY 2, 1""",
@@ -31,7 +32,7 @@ _SECTIONS = {
     "Against published activity data (reported_activity_comparison)": f"""
         SELECT source, label, burned_ha, reported_ha, dry_matter_t, reported_dry_matter_t, notation_key
         FROM reported_activity_comparison WHERE {_OURS} ORDER BY 1, 2""",
-    "Against figures published by region (reported_region_comparison)": """
+    "Against values published by region (reported_region_comparison)": """
         SELECT source, region, label, quantity, amount, reported_amount, ratio, mapped_share
         FROM reported_region_comparison
         WHERE run = %(run)s AND year = %(year)s AND coalesce(species, %(species)s) = %(species)s AND region IN (

@@ -14,7 +14,7 @@ db = typer.Typer(no_args_is_help=True, help="Install, start, stop, share, back u
 
 @db.command()
 def install(project: ProjectFile = DEFAULT_PROJECT) -> None:
-    """Download PostgreSQL and PostGIS from conda-forge into Fireledger's own folder. It needs no root."""
+    """Download PostgreSQL and PostGIS from conda-forge into Fireledger's own folder. Root access is not needed."""
     from fireledger.db.cluster import Cluster
     from fireledger.db.home import default_home
     from fireledger.db.installation import install
@@ -42,19 +42,19 @@ def start(project: ProjectFile = DEFAULT_PROJECT) -> None:
 
 @db.command()
 def stop(project: ProjectFile = DEFAULT_PROJECT) -> None:
-    """Stop the private cluster, which all projects share. An outside database is left running."""
+    """Stop the private cluster, which all projects share. An external database is left running."""
     from fireledger.db.connection import locate_database
 
     if cluster := locate_database("none").cluster:
         log.info("the database is stopped" if cluster.stop() else "the database was not running")
     else:
-        log.info("the database is an outside one, and was left running")
+        log.info("the database is external, so it was left running")
 
 
 @db.command()
 def url(
     project: ProjectFile = DEFAULT_PROJECT,
-    read_only: Annotated[bool, typer.Option("--read-only", help="As the role that can only read.")] = False,
+    read_only: Annotated[bool, typer.Option("--read-only", help="Print the address of the read-only role.")] = False,
 ) -> None:
     """Print the address of the project's database, for psql or QGIS, without any password."""
     from fireledger.db.connection import open_database
@@ -91,9 +91,9 @@ def backup(file: Path, project: ProjectFile = DEFAULT_PROJECT) -> None:
 def restore(
     file: Path,
     project: ProjectFile = DEFAULT_PROJECT,
-    replace: Annotated[bool, typer.Option("--replace", help="Give up what the database holds now.")] = False,
+    replace: Annotated[bool, typer.Option("--replace", help="Delete everything that is in the database now.")] = False,
 ) -> None:
-    """Put a backup into the project's database."""
+    """Restore a backup into the project's database."""
     from fireledger.db.backup import restore
     from fireledger.db.connection import open_database
 

@@ -66,7 +66,7 @@ def _project(path: Path) -> str:
     project = load_project(path)
     files = {name: find_files(source.patterns, project.folder) for name, source in project.sources.items()}
     if empty := [name for name in files if not (files[name] or project.sources[name].download)]:
-        raise FireledgerError(f"no file is found for {listing(empty)}.", f"Paths are taken from {project.folder}.")
+        raise FireledgerError(f"no file is found for {listing(empty)}.", f"Paths are relative to {project.folder}.")
     return f'"{project.name}" has {count(sum(map(len, files.values())), "file")} and {count(len(project.runs), "run")}'
 
 

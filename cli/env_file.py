@@ -21,13 +21,14 @@ _SETTING = re.compile(
 def load_env_file(path: Path) -> None:
     """Set the file's variables, over those of the environment. The scheduled job names it whether or not it exists."""
     if path.name == ENV_FILE and not os.path.lexists(path):
-        log.info("there is no %s, so no variable is set from it", path)
+        log.info("%s does not exist, so no variables are set from it", path)
         return
     for number, setting in _settings(path):
         if setting is None:
             raise InputError(
-                f"line {number} of {path} is not NAME=value.",
-                "No shell runs this file. Write one variable on a line, with quotes around all of its value or none.",
+                f"line {number} of {path} does not have the form NAME=value.",
+                "This file is not a shell script. Write one variable on each line. If you use quotes,"
+                " put them around the whole value.",
             )
         os.environ[setting[0]] = setting[1]
 

@@ -25,10 +25,11 @@ _HEADER = (
 def write_figures(path: Path, tables: Sequence[tuple[str, Table]]) -> None:
     """`tables` come with the paths of their files."""
     if path.suffix.lower() != ".csv":
-        raise InputError(f"{path} is no CSV file.", "Give --rows a name that ends in .csv.")
+        raise InputError(f"{path} is not a CSV file.", "Give --rows a name that ends in .csv.")
     if not tables:
         raise InputError(
-            "--rows writes the figures of tables, and there is none here.", "Name a dataset of statistics."
+            "--rows writes the values of statistics tables, but there is no such table here.",
+            "Give the name of a dataset of statistics.",
         )
     rows = [
         (

@@ -19,28 +19,31 @@ def init(
     project: ProjectFile = DEFAULT_PROJECT,
     country: Annotated[str | None, typer.Option(help="The country, by name or code. It needs no outlines.")] = None,
     download: Annotated[
-        bool, typer.Option("--download", help="Have update fetch the country's MODIS data and provinces.")
+        bool,
+        typer.Option(
+            "--download", help="Set up the project so that update fetches the country's MODIS data and provinces."
+        ),
     ] = False,
     years: Annotated[
-        str | None, typer.Option(help="With --download, such as 2001-2024. By default, all whole years.")
+        str | None, typer.Option(help="The years to download, such as 2001-2024. By default, all complete years.")
     ] = None,
     answers: Annotated[
         list[str] | None,
         typer.Option(
-            "--set", metavar="KEY=VALUE", help="Answer a question beforehand, as unit=km2. It may be repeated."
+            "--set", metavar="KEY=VALUE", help="Answer a question in advance, such as unit=km2. Can be repeated."
         ),
     ] = None,
 ) -> None:
-    """Write a project file for the files in a folder, or for a country's public data. At a terminal, it asks."""
+    """Write a project file for the files in a folder, or for a country's public data. It may ask questions."""
     from fireledger.cli.init import write_project
     from fireledger.cli.init_country import write_country_project
 
     if download and answers:
-        raise InputError("--set has no use with --download.", "Leave out --set.")
+        raise InputError("--set cannot be used with --download.", "Leave out --set.")
     if download:
         print(write_country_project(folder, project, country, years))
     elif years:
-        raise InputError("--years has no use without --download.", "Add --download, or leave out --years.")
+        raise InputError("--years can be used only with --download.", "Add --download, or leave out --years.")
     else:
         print(write_project(folder, project, country, answers or (), ask=sys.stdin.isatty() and sys.stdout.isatty()))
 
@@ -50,7 +53,8 @@ def inspect(
     target: Annotated[str, typer.Argument(metavar="PATH|DATASET", help="A file, a folder, or a dataset's name.")],
     project: ProjectFile = DEFAULT_PROJECT,
     rows: Annotated[
-        Path | None, typer.Option(metavar="FILE.csv", help="Write each figure of a table as it is read.")
+        Path | None,
+        typer.Option(metavar="FILE.csv", help="Write each value of a table, as it was read, to this CSV file."),
     ] = None,
 ) -> None:
     """Show how files would be read and why, with their periods and hectares. It stores nothing."""

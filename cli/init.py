@@ -51,13 +51,13 @@ def write_project(
     """
     refuse_to_overwrite(path)
     if not folder.is_dir():
-        raise InputError(f"{folder} is no folder.", "Name the folder that holds your data.")
+        raise InputError(f"{folder} is not a folder.", "Give the folder that contains your data.")
     given = parse_answers(answers)
     country, climate = given.pop("country", country), given.pop("climate_zone", None)
     country = None if country is None else known_country(country)
     if not (findings := recognise(folder.absolute(), country, given)):
-        fix = "Name the folder that holds your data, or fetch public data with --country NAME --download."
-        raise InputError(f"{folder} holds no rasters, vector files or tables.", fix)
+        fix = "Give the folder that contains your data, or fetch public data with --country NAME --download."
+        raise InputError(f"{folder} contains no rasters, vector files or tables.", fix)
     if taken := _take_over(findings, country):
         findings = findings if country or len(findings) == 1 else recognise(folder.absolute(), taken.country, given)
         country = taken.country
@@ -65,13 +65,16 @@ def write_project(
     for each in beside:
         if each.exists():
             raise InputError(
-                f"{each} exists already.", "Move it away, or start in another folder with -p FOLDER/inventory.toml."
+                f"{each} already exists.",
+                "Move or rename it, or start in another folder with -p FOLDER/inventory.toml.",
             )
     if ask and not country and any(each.is_bare_table for each in findings) and (country := ask_country()):
         findings = recognise(folder.absolute(), country, given)
     findings = [interview(each) for each in findings] if ask else findings
     for key in (key for key in given if not any(key in each.keys for each in findings)):
-        log.warning("--set %s was not used: no table or layer that was found needs it, or has that column", key)
+        log.warning(
+            "--set %s was not used, because no table or layer that was found needs that setting or has that column", key
+        )
     if not country:
         _leave_out_unfinished(findings)
     names: dict[int, str] = {}
@@ -111,7 +114,11 @@ def write_project(
     for each, text in beside.items():
         each.write_text(text, encoding="utf-8-sig" if each.suffix == ".csv" else "utf-8")  # Excel needs the mark
     path.write_text("\n".join(lines) + "\n", encoding="utf-8")
-    log.info("recognised %d of %d; read the project file, then run: fireledger update", len(usable), len(findings))
+    log.info(
+        "recognised %d of %d possible inputs. Check the project file, then run: fireledger update",
+        len(usable),
+        len(findings),
+    )
     return path
 
 
@@ -124,12 +131,12 @@ def _take_over(findings: list[Recognised], country: str | None) -> Takeover | No
 
 def refuse_to_overwrite(path: Path) -> None:
     if path.exists():
-        raise InputError(f"{path} exists already.", "Move it away, or name another with -p FILE.")
+        raise InputError(f"{path} already exists.", "Move or rename it, or choose another project file with -p FILE.")
 
 
 def known_country(text: str) -> str:
     if not (country := find_country(text)):
-        raise InputError(f'"{text}" is no country.', suggest_country(text))
+        raise InputError(f'"{text}" is not a known country.', suggest_country(text))
     return country.iso3
 
 
@@ -137,16 +144,19 @@ def _leave_out_unfinished(findings: list[Recognised]) -> None:
     for finding in (each for each in findings if not each.doubt):
         if finding.is_bare_table:
             finding.doubt = (
-                "it names none of the zones that were found. To use it without outlines, run init with --country"
+                "none of its names match the zones that were found. To use it without outlines, run init with --country"
             )
-            log.warning("%s has no outlines: to use it, run init with --country", finding.paths[0].name)
+            log.warning(
+                "%s does not match any zone outlines. To use it without outlines, run init with --country",
+                finding.paths[0].name,
+            )
         else:
             finding.doubt = " ".join(each.text for each in finding.questions.values())
 
 
 def _question(section: str, key: str, question: Question) -> list[str]:
     """A key that the user must fill in."""
-    log.warning("%s", printable(f"[{section}] must state {question.key}: {question.text}"))
+    log.warning("%s", printable(f"[{section}] needs the setting {question.key}: {question.text}"))
     choices = [
         printable(
             "#   "
@@ -173,11 +183,11 @@ def _unused(stem: str, taken: set[str]) -> str:
 def _section(finding: Recognised, names: Mapping[int, str], folder: Path) -> Iterator[str]:
     files = _files(finding, folder)
     if not finding.keys:
-        yield printable(f"# Left out, as {finding.doubt.rstrip('.')}: {files}")
+        yield printable(f"# Left out, because {finding.doubt.rstrip('.')}: {files}")
         return
     if finding.doubt or finding.remark:
         remark = f"{finding.remark[:1].upper()}{finding.remark[1:]}."
-        yield from comment(f"Left out, as {finding.doubt.rstrip('.')}:" if finding.doubt else remark)
+        yield from comment(f"Left out, because {finding.doubt.rstrip('.')}:" if finding.doubt else remark)
     section, key = ("zones", "file") if finding.kind == "zones" else ("datasets", "files")
     keys = {name: names[id(each)] if isinstance(each, Recognised) else each for name, each in finding.keys.items()}
     for line in toml_lines(f"{section}.{names[id(finding)]}", {key: files, **keys}):
@@ -194,22 +204,22 @@ def _strata(burned: list[Recognised]) -> Iterator[str]:
     yield from _stubs(
         list(lands.values()),
         ("category", "fuel", "factors"),
-        f"Each stratum needs a category ({listing(CATEGORIES, 7)}), a row of IPCC's Table 2.4 as its fuel, and a row"
-        " of Table 2.5 as its factors. The rows are in the files that this lists: fireledger methods ipcc2006."
-        " Or give your own values, as"
-        ' fuel_consumed = "20 t/ha" and factors = { CH4 = 4.7, N2O = 0.26 } in g/kg, with their source.',
+        f"Each stratum needs a category ({listing(CATEGORIES, 7)}), a row of IPCC's Table 2.4 as its fuel,"
+        " and a row of Table 2.5 as its factors. To find the files that list the rows, run:"
+        " fireledger methods ipcc2006. Or give your own values and their source,"
+        ' such as fuel_consumed = "20 t/ha" and factors = { CH4 = 4.7, N2O = 0.26 } in g/kg.',
     )
     yield from _stubs(
         list(harvests.values()),
         ("crop", "residue_ratio", "dry_matter_fraction", "fraction_burned", "source"),
-        f"Each harvest needs its crop ({listing(CROP_ROWS, len(CROP_ROWS))}), the tonnes of residue for a tonne of it,"
-        " the fraction of that which is dry matter, the fraction burned in the field, and their source.",
+        f"Each harvest needs its crop ({listing(CROP_ROWS, len(CROP_ROWS))}), the tonnes of residue per tonne of crop,"
+        " the dry matter fraction of the residue, the fraction burned in the field, and the source of these values.",
     )
 
 
 def _stubs(strata: list[str], keys: tuple[str, ...], explanation: str) -> Iterator[str]:
     if strata:
-        log.warning("%s", printable(f"fill in the section [strata.NAME] of each of {listing(strata)}"))
+        log.warning("%s", printable(f"fill in a section [strata.NAME] for each of {listing(strata)}"))
         yield from ("", *comment(explanation))
     for name in strata:
         yield from ("", *(f"# {line}" for line in toml_lines(f"strata.{toml_key(name)}", dict.fromkeys(keys, "?"))))
@@ -268,7 +278,7 @@ def _run(
     }
     own_classes = getattr(burned.source(), "has_classes", False)
     without_zones = " No zones were found, so " + (
-        f"the maps must be clipped to {country}." if country else "all fires stand under the country ZZZ."
+        f"the maps must be clipped to {country}." if country else "all fires are reported under the country code ZZZ."
     )
     if "land_cover" in inputs or own_classes:
         yield "# IPCC Tier 1." + ("" if zones else without_zones)
@@ -296,8 +306,13 @@ def _on_climate(country: str) -> Question | None:
     if territory and len(territory.bands) == 1:
         return None
     shares = territory.climate_shares if territory else {}
-    bands = listing(f"{share:.0%} {band}" for band, share in shares.items() if share) or "of no one known climate"
-    return Question.of("climate_zone", CLIMATE_ZONES, f"{country} is {bands}. In which climate zone do its fires burn?")
+    bands = (
+        listing(f"{share:.0%} {band}" for band, share in shares.items() if share)
+        or "not in a single known climate zone"
+    )
+    return Question.of(
+        "climate_zone", CLIMATE_ZONES, f"{country} is {bands}. In which climate zone do its fires occur?"
+    )
 
 
 def report_lines(run: str, country: str | None = None) -> list[str]:

@@ -27,8 +27,9 @@ which is all land, in the fire season."""
 _COVER_BYTES = 76.43e6
 """As LP DAAC states it for version 6. That is 13 layers without compression, so it is an upper bound."""
 _BORDER = (
-    "The provinces come from geoBoundaries, and are not an official border. For a submission, use your government's:"
-    ' put file = "..." and name_column = "..." in place of the download.'
+    "The provinces come from geoBoundaries, and are not official boundaries."
+    " For a submission, use your government's boundaries:"
+    ' replace the download with file = "..." and name_column = "...".'
 )
 
 
@@ -63,7 +64,7 @@ def write_country_project(folder: Path, path: Path, country: str | None, years: 
     if not country:
         raise InputError("--download needs a country.", "Add its name or its code, as --country ZMB.")
     if folder.exists() and not folder.is_dir():
-        raise InputError(f"{folder} is no folder.", "Name a folder for the downloads, or none.")
+        raise InputError(f"{folder} is not a folder.", "Give a folder for the downloads, or leave the folder out.")
     data = Path() if folder == Path() else Path(relative_path(folder.resolve(), path.resolve().parent))
     plan = _Plan(known_country(country), _years(years), data)
     path.parent.mkdir(parents=True, exist_ok=True)
@@ -72,7 +73,7 @@ def write_country_project(folder: Path, path: Path, country: str | None, years: 
     _tell_login()
     for caution in _cautions(plan):
         log.warning("%s", caution)
-    log.info("The provinces are those of geoBoundaries. For a submission, use the official border.")
+    log.info("The provinces come from geoBoundaries. For a submission, use the official boundaries.")
     log.info("Next: fireledger update%s", "" if path == DEFAULT_PROJECT else f" -p {command_line([str(path)])}")
     return path
 
@@ -86,17 +87,21 @@ def _years(text: str | None) -> range:
     if text is None:
         return range(_FIRST_YEAR, _last_whole_year() + 1)
     if not (span := re.fullmatch(r"\s*(\d{4})(?:\s*[-/\N{EN DASH}]\s*(\d{4}))?\s*", text)):
-        raise InputError(f'"{text}" is no year or span of years.', f"Write it as {usual}.")
+        raise InputError(f'"{text}" is not a year or a range of years.', f"Write it as {usual}.")
     first, last = int(span[1]), int(span[2] or span[1])
     if first > last:
-        raise InputError(f"the years {text} run backwards.", f"Write --years {last}-{first}.")
+        raise InputError(f"the years {text} are in the wrong order.", f"Write --years {last}-{first}.")
     if first < _FIRST_YEAR:
         raise InputError(
-            f"MODIS has no whole year before {_FIRST_YEAR}.",
-            f"Write {usual}. Earlier years can be joined on from national records, under [inventories.NAME].",
+            f"MODIS has no complete year before {_FIRST_YEAR}.",
+            f"Write {usual}. You can add earlier years from national records, under [inventories.NAME].",
         )
     if last > schedule.this_month().year:
-        raise InputError(f"{last} has not begun.", f"Write {usual}. To follow new months, remove end from the project.")
+        raise InputError(
+            f"the year {last} has not started yet.",
+            f"Write {usual}. To fetch new months as they are published,"
+            ' remove the setting "end" from the project file.',
+        )
     return range(first, last + 1)
 
 
@@ -109,20 +114,27 @@ def _lines(plan: _Plan) -> Iterator[str]:
         keys = {"earthdata": product, "version": "061", "start": years[0], "end": years[-1]}
         return [*toml_lines(f"datasets.{name}", {"product": product.lower()}), *download(f"datasets.{name}", keys)]
 
-    yield f"# Written by fireledger init for {plan.name}. To add a year, raise both keys end, and the run's years."
+    yield (
+        f'# Written by fireledger init for {plan.name}. To add a year, change both "end" settings and the run\'s years.'
+    )
     yield f'name = "{new_name(Path(plan.country))}"'
     yield f'country = "{plan.country}"'
     yield from ("", *dataset("burned", "MCD64A1", plan.years))
-    yield from ("", "# A year that is not published yet takes the latest that is.")
+    yield from ("", "# A year whose land cover is not published yet uses the latest published year.")
     yield from dataset("cover", "MCD12Q1", plan.cover_years)
     yield from ("", *comment(_BORDER), "[zones.provinces]")
     yield from download("zones.provinces", {"geoboundaries": plan.country})
-    yield from ("", "# IPCC Tier 1. The tiles also hold the neighbours' fires, which stand under the country ZZZ.")
+    yield from (
+        "",
+        "# IPCC Tier 1. The tiles also contain fires in neighbouring countries, which get the country code ZZZ.",
+    )
     years = plan.span if len(plan.years) > 1 else plan.years[0]
     run = {"method": "ipcc2006", "zones": ["provinces"], "years": years}
     yield from toml_lines("runs.tier1", run | {"inputs.burned_area": "burned", "inputs.land_cover": "cover"})
     if plan.territory.needs_climate_map:
-        yield from comment(f"{_misjudged(plan)} Get the IPCC's map of climate zones, and take in these lines:")
+        yield from comment(
+            f"{_misjudged(plan)} Download the IPCC's map of climate zones, and remove the # from these lines:"
+        )
         climate = toml_lines("datasets.climate", {"product": "ipcc_climate", "files": "ipcc_climate.tif"})
         yield from (f"# {line}" for line in ('inputs.climate_zone = "climate"', *climate))
     else:
@@ -131,15 +143,18 @@ def _lines(plan: _Plan) -> Iterator[str]:
 
 
 def _misjudged(plan: _Plan) -> str:
-    return f"Latitude gives the wrong climate, and so the wrong fuel, to {plan.territory.misjudged_share:.0%} of it."
+    return (
+        "Latitude gives the wrong climate, and so the wrong fuel,"
+        f" for {plan.territory.misjudged_share:.0%} of the country."
+    )
 
 
 def _tell_size(plan: _Plan, disk: Path) -> None:
     tiles = plan.territory.tiles
     if tiles:
-        log.info("%s, %s, lies on %s: %s.", plan.name, plan.span, count(len(tiles), "MODIS tile"), listing(tiles))
+        log.info("%s, %s, is covered by %s: %s.", plan.name, plan.span, count(len(tiles), "MODIS tile"), listing(tiles))
     else:
-        log.info("%s, %s: its outline is not known yet, so these figures are for one tile.", plan.name, plan.span)
+        log.info("%s, %s: its outline is not known yet, so these sizes are for one tile.", plan.name, plan.span)
     now = schedule.this_month()
     months = sum(12 if year < now.year else now.month for year in plan.years)
     burned, cover = max(len(tiles), 1) * months, max(len(tiles), 1) * len(plan.cover_years)
@@ -156,24 +171,27 @@ def _tell_size(plan: _Plan, disk: Path) -> None:
 def _tell_login() -> None:
     need = f"MODIS needs a free Earthdata login, from {services.LOGIN_HOST}."
     if login := services.earthdata_login():
-        log.info("%s One was found in %s.", need, login)
+        log.info("%s A login was found in %s.", need, login)
     else:
-        log.warning("%s None was found.\n%s", need, services.HOW_TO_LOG_IN)
+        log.warning("%s No login was found.\n%s", need, services.HOW_TO_LOG_IN)
     if os.environ.get(services.MIRROR_VARIABLE):
-        log.info("%s is set, so that server is asked, and only EARTHDATA_TOKEN serves.", services.MIRROR_VARIABLE)
+        log.info(
+            "%s is set, so that server is used, and the only login that works with it is EARTHDATA_TOKEN.",
+            services.MIRROR_VARIABLE,
+        )
     if not services.has_earthaccess():
         log.warning("the package earthaccess is missing.\n%s", services.INSTALL_EARTHACCESS)
 
 
 def _cautions(plan: _Plan) -> Iterator[str]:
     if plan.years[-1] > _last_whole_year():
-        yield f"{plan.years[-1]} may not be published whole yet. The report will name the months that it lacks."
+        yield f"Some months of {plan.years[-1]} may not be published yet. The report will list any missing months."
     if plan.territory.needs_climate_map:
         yield f"{plan.name} needs a map of climate zones, as the project file says. {_misjudged(plan)}"
     if _is_scattered(plan.territory.tiles):
         yield (
-            f"{plan.name} has far-off parts, which geoBoundaries may leave out."
-            " Check in the report that the provinces hold all the land that you report on."
+            f"{plan.name} has remote territories, which geoBoundaries may leave out."
+            " Check in the report that the provinces cover all the land that you report on."
         )
 
 

@@ -25,8 +25,8 @@ def filed_sections(taken: Takeover) -> Iterator[str]:
     yield from (
         "",
         *comment(
-            f"For a new year, add its rows to {ACTIVITY}. Give each stratum a figure or a notation key, and add"
-            f" their source to the citation."
+            f"For a new year, add its rows to {ACTIVITY}. Give each stratum a value or a notation key,"
+            " and add the source of the values to the citation."
         ),
     )
     keys = {"kind": "burned_area", "encoding": "statistics", "files": ACTIVITY, "decimal": ".", "subtotals": "none"}
@@ -34,9 +34,10 @@ def filed_sections(taken: Takeover) -> Iterator[str]:
     yield from toml_lines("datasets.activity", keys | {"citation": f"the filed tables ({taken.submission})"})
     yield from ("", *toml_lines(f"runs.{RUN}", {"method": "ipcc2006", "inputs.burned_area": "activity"}), "")
     yield from comment(
-        f"A stratum has the values of its last filed year, and {PARAMETERS} has those of each filed year. They are"
-        " worked out from the filed figures, so it is no test that the run gives those figures. Replace them, and their"
-        " source, with the values that your office used."
+        f"Each stratum has the values of its last filed year, and {PARAMETERS} has the values of every filed year."
+        " They were calculated from the filed results, so the run reproduces those results,"
+        " but that does not show that they are correct."
+        " Replace the values, and their source, with those that your office used."
     )
     for each in taken.strata:
         yield from (*toml_lines(f"strata.{toml_key(each.name)}", each.keys), "")
@@ -48,14 +49,14 @@ def filed_sections(taken: Takeover) -> Iterator[str]:
     declared = {toml_key(code): each if each[1:] else each[0] for code, each in taken.notation.items()}
     yield from ("", *toml_lines("reporting.notation", declared))
     if taken.losses:
-        yield from ("", "# Not taken over as it was filed:")
+        yield from ("", "# Not imported exactly as it was filed:")
     for loss in taken.losses:
         yield from comment(f"- {loss}")
 
 
 def tell_of(taken: Takeover) -> None:
     years = describe(map(Period, taken.years))
-    log.info("%s", printable(f"took over {taken.submission} for {years}, as the run {quoted(RUN)}"))
+    log.info("%s", printable(f"imported {taken.submission} for {years}, as the run {quoted(RUN)}"))
     for loss in taken.losses:
         log.warning("%s", printable(loss))
 

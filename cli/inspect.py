@@ -44,14 +44,18 @@ def print_inspection(target: str, project_file: Path, rows: Path | None = None) 
         unknown = [each for each in findings if not each.keys or "?" in each.keys.values()]
         groups = [_as_proposed(each) for each in findings if each not in unknown]
     if rows and rows.resolve() in {(files.folder / path).resolve() for files in groups for path in files.paths}:
-        raise InputError(f"{rows} is one of the files that are read.", "Give --rows another name.")
+        raise InputError(f"{rows} is one of the input files, and would be overwritten.", "Give --rows another name.")
     tables: list[tuple[str, Table]] = []
     sound = [_print_files(files, tables) for files in groups]
     if rows and (tables or all(sound)):
         write_figures(rows, tables)
     for each in unknown:
         paths = listing(map(relative_path, each.paths))
-        log.error("%s is not recognised, as %s.\nGive it a section in a project file.", paths, each.doubt.rstrip("."))
+        log.error(
+            "%s is not recognised, because %s.\nDescribe it in a section of a project file.",
+            paths,
+            each.doubt.rstrip("."),
+        )
     return all(sound) and not unknown
 
 
@@ -67,7 +71,7 @@ def _of_project(target: str, project_file: Path) -> Iterator[_Files]:
     }
     named = next((each for each in (f"datasets.{target}", f"zones.{target}", target) if each in sections), None)
     if not (named or Path(target).exists()):
-        raise InputError(f'"{target}" is no dataset and no file.', suggest(target, project.sources))
+        raise InputError(f'"{target}" is neither a dataset nor a file.', suggest(target, project.sources))
     for section, source in sections.items():
         if named not in (None, section):
             continue
@@ -84,10 +88,13 @@ def _of_project(target: str, project_file: Path) -> Iterator[_Files]:
 def _recognise(target: str) -> list[Recognised]:
     if not Path(target).exists():
         raise InputError(
-            f"there is no file {target}.", "Give a path, or a dataset's name and its project with -p FILE."
+            f"there is no file {target}.", "Give a path, or give a dataset's name and choose its project with -p FILE."
         )
     if not (findings := recognise(Path(target))):
-        raise InputError(f"{target} is no raster, vector file or table, and holds none.", "Name a file of data.")
+        raise InputError(
+            f"{target} is not a raster, a vector file or a table, and does not contain one.",
+            "Give the path of a data file.",
+        )
     return findings
 
 
@@ -113,19 +120,22 @@ def _print_files(files: _Files, tables: list[tuple[str, Table]]) -> bool:
             pair := first_repeat(cast(list[Statistic], inspection.found.rows.get("statistic", [])))
         ):
             print(
-                printable(f"  a run would refuse it: {pair[1].origin} is a second figure for that of {pair[0].origin}")
+                printable(
+                    f"  a run would refuse it: {pair[1].origin} gives a second value for the same"
+                    f" thing as {pair[0].origin}"
+                )
             )
             sound = False
     try:
         check_together(files.source, files.paths, files.folder)
         refuse_years_with_their_months(maps)
     except FireledgerError as error:
-        print("", *map(printable, f"refused together: {error}".splitlines()), "", sep="\n")
+        print("", *map(printable, f"these files cannot be used together: {error}".splitlines()), "", sep="\n")
         return False
     for note in merged_years(maps):
         print("", printable(f"warning: {note}"), sep="\n")
     if burned_ha:
-        print(f"\nBurned area, before overlaps are taken away{'' if sound else ', of the files that would load'}:")
+        print(f"\nBurned area, before overlaps are removed{'' if sound else ', in the files that would load'}:")
         rows = [(str(period), float(area_ha)) for period, area_ha in sorted(burned_ha.items())]
         print_table(["period", "burned_ha"], [*rows, ("all", float(sum(burned_ha.values())))])
     print()
@@ -135,7 +145,7 @@ def _print_files(files: _Files, tables: list[tuple[str, Table]]) -> bool:
 def _lines(inspection: Inspection) -> Iterator[str]:
     yield inspection.path
     for each in inspection.decisions:
-        yield f"  {each.member + ': ' if each.member else ''}{each.subject}: {each.verdict}, by {each.decided_by}"
+        yield f"  {each.member + ': ' if each.member else ''}{each.subject}: {each.verdict}, from {each.decided_by}"
         yield from (f"    {witness}" for witness in each.witnesses)
     yield from (f"  warning: {note}" for note in inspection.notes)
     if inspection.error:
@@ -153,4 +163,4 @@ def _lines(inspection: Inspection) -> Iterator[str]:
         if (tonnes := sum(getattr(row, field, None) or 0 for row in found.rows.get("statistic", [])))
     ]
     area = "; ".join([area] * any(burned_ha.values()) + masses) if masses else area
-    yield f"  holds: {'; '.join(filter(None, [*contents, dated, area])) or 'nothing'}"
+    yield f"  contains: {'; '.join(filter(None, [*contents, dated, area])) or 'nothing'}"

@@ -39,7 +39,7 @@ def parse_answers(answers: Sequence[str]) -> dict[str, Any]:
         if not (equals and text):
             raise InputError(f'--set "{answer}" gives no value.', "Write it as --set unit=km2.")
         if (key := key.removeprefix("inputs.")) not in _KEYS:
-            raise InputError(f'--set has an unknown key, "{key}".', suggest(key, _KEYS))
+            raise InputError(f'--set has an unknown setting, "{key}".', suggest(key, _KEYS))
         keys[key] = _value(key, text)
     return keys
 
@@ -52,7 +52,7 @@ def _value(key: str, text: str) -> Any:
     if key == "climate_zone" and value not in CLIMATE_ZONES:
         raise InputError(f'"{text}" is not a known climate zone.', suggest(text, CLIMATE_ZONES))
     if key == "encoding" and value not in ("perimeters", "statistics", "zones"):
-        raise InputError(f'encoding cannot be "{text}".', 'Give "perimeters" or "zones", to say what polygons are.')
+        raise InputError(f'encoding cannot be "{text}".', 'Use "perimeters" or "zones", to say what the polygons are.')
     if key in ("country", "climate_zone", "encoding"):
         return value
     try:
@@ -127,9 +127,13 @@ def ask_one(question: Question, *, is_proposed: bool = False, may_leave_out: boo
     if may_leave_out:
         print(f"{0:>4}  leave this file out")
     hint = (
-        "a number, or several to add up" if is_of_columns else "a number or a value" if question.choices else "a value"
+        "a number from the list, or several to add up"
+        if is_of_columns
+        else "a number from the list, or a value"
+        if question.choices
+        else "a value"
     )
-    while text := _line(f"{question.key} ({hint}; Enter {'takes 1' if is_proposed else 'leaves it open'}): "):
+    while text := _line(f"{question.key} ({hint}; Enter {'chooses 1' if is_proposed else 'skips the question'}): "):
         try:
             return _LEAVE_OUT if text == "0" and may_leave_out else _keys_of(question, text, several=is_of_columns)
         except InputError as error:
@@ -150,7 +154,7 @@ def _keys_of(question: Question, text: str, *, several: bool) -> Keys:
 
 
 def ask_country() -> str | None:
-    print("\nA table without outlines needs its country.")
+    print("\nA table without zone outlines needs a country.")
     while text := _line("country (a name or a code; Enter leaves such tables out): "):
         if country := find_country(text):
             return country.iso3
@@ -175,7 +179,7 @@ def show_totals(finding: Recognised) -> None:
     names = [name for name in AMOUNTS if any(sums[year, name] for year in years)] or ["burned_ha"]
     rows = [(str(year), *(float(sums[year, name]) for name in names)) for year in years]
     rows.append(("all", *(float(sum(sums[year, name] for year in years)) for name in names)))
-    print("\n" + printable(f"{_names(finding)}, as read:"), file=sys.stderr)
+    print("\n" + printable(f"How {_names(finding)} was read:"), file=sys.stderr)
     with redirect_stdout(sys.stderr):  # the standard output is the path of the project file
         print_table(["year", *names], rows)
         print()

@@ -34,7 +34,7 @@ def schedule(
 
 @app.command()
 def doctor(project: ProjectFile = DEFAULT_PROJECT) -> None:
-    """Check the machine, the project and its database, and name any fix."""
+    """Check the machine, the project and its database, and say how to fix any problem."""
     from fireledger.cli.doctor import doctor
 
     well = True

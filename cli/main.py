@@ -85,5 +85,5 @@ def main() -> None:
         if not isinstance(error, OperationalError | errors.InsufficientPrivilege | errors.ReadOnlySqlTransaction):
             raise
         cause = " ".join(str(error).split())
-        log.error("the database failed: %s\nWhat was stored is intact. Run fireledger doctor, then try again.", cause)
+        log.error("the database failed: %s\nThe stored data are intact. Run fireledger doctor, then try again.", cause)
     sys.exit(1)

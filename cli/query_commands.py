@@ -25,7 +25,7 @@ def export(
     file: Annotated[
         Path,
         typer.Argument(
-            help='Ends in .nc, .tif, .gpkg, .csv, .parquet or .yaml (primap2), or is like "crt-{year}.xlsx".'
+            help='Ends in .nc, .tif, .gpkg, .csv, .parquet, .yaml (primap2) or .txt, or is like "crt-{year}.xlsx".'
         ),
     ],
     species: Annotated[list[str] | None, typer.Option(help="Only this species; may be repeated.")] = None,
@@ -33,9 +33,24 @@ def export(
     country: Annotated[list[str] | None, typer.Option(help="Only this country; may be repeated.")] = None,
     degrees: Annotated[float | None, typer.Option(help="The size of a cell; by default, the run's.")] = None,
     primap2: Annotated[bool, typer.Option("--primap2", help="Write primap2's interchange format.")] = False,
+    daily: Annotated[bool, typer.Option("--daily", help="Write days instead of months.")] = False,
+    model: Annotated[
+        str | None, typer.Option("--for", metavar="hemco|finn", help="Write the daily files that a model reads.")
+    ] = None,
+    mechanism: Annotated[
+        str | None, typer.Option(metavar="mozart|saprc|geoschem", help="The organic gases of --for finn.")
+    ] = None,
+    first_day: Annotated[
+        str | None, typer.Option("--from", metavar="DATE", help="The first day or month of a daily file.")
+    ] = None,
+    last_day: Annotated[str | None, typer.Option("--to", metavar="DATE", help="Its last day or month.")] = None,
+    fire: Annotated[list[str] | None, typer.Option(metavar="ID", help="Only this fire; may be repeated.")] = None,
+    without_fire: Annotated[
+        list[str] | None, typer.Option(metavar="ID", help="Leave out this fire; may be repeated.")
+    ] = None,
     project: ProjectFile = DEFAULT_PROJECT,
 ) -> None:
-    """Write a run's results as a grid, a table or the tables of the CRT, and print the paths."""
+    """Write a run's results as a grid, a table, files for a model or the tables of the CRT, and print the paths."""
     from fireledger.project.ownership import database_to_read
     from fireledger.reports.exports import export
 
@@ -49,6 +64,13 @@ def export(
         countries=country or (),
         degrees=degrees,
         primap2=primap2,
+        daily=daily,
+        model=model,
+        mechanism=mechanism,
+        first_day=first_day,
+        last_day=last_day,
+        fires=fire or (),
+        without_fires=without_fire or (),
     )
     print(*paths, sep="\n")
 
@@ -58,11 +80,15 @@ def sample(
     run: Annotated[str, typer.Argument(help="The run whose map and zones give the strata.")],
     file: Annotated[Path, typer.Argument(help="A new file that ends in .csv or .gpkg.")],
     year: Annotated[int, typer.Option(help="The year to be labelled.")],
-    points: Annotated[int, typer.Option(min=1, max=100_000, help="How many, in all.")],
+    points: Annotated[int, typer.Option(min=1, max=100_000, help="The total number of points.")],
     seed: Annotated[int, typer.Option(min=0, help="The same seed and map give the same points.")] = 0,
     burned_share: Annotated[
         float | None,
-        typer.Option(min=0, max=1, help="The share of points on burned land; by default its own, and at least 0.25."),
+        typer.Option(
+            min=0,
+            max=1,
+            help="The share of points on burned land; by default the burned share of the land, and at least 0.25.",
+        ),
     ] = None,
     country: Annotated[list[str] | None, typer.Option(help="Only this country; may be repeated.")] = None,
     project: ProjectFile = DEFAULT_PROJECT,
@@ -82,7 +108,7 @@ def sql(
     query: Annotated[str, typer.Argument(help="One query, or - to read it from standard input.")],
     project: ProjectFile = DEFAULT_PROJECT,
     form: Annotated[
-        Format, typer.Option("--format", help="Tables round their numbers; the others do not.")
+        Format, typer.Option("--format", help="The output format. Only a table rounds its numbers.")
     ] = Format.table,
 ) -> None:
     """Run a read-only query on the views."""
@@ -98,12 +124,12 @@ def sql(
 @app.command()
 def compare(
     run: Annotated[str | None, typer.Argument(help="The run; by default, the project's first.")] = None,
-    country: Annotated[str | None, typer.Option(help="By default, the one that burned most.")] = None,
-    year: Annotated[int | None, typer.Option(help="By default, the last.")] = None,
+    country: Annotated[str | None, typer.Option(help="The country; by default, the one that burned most.")] = None,
+    year: Annotated[int | None, typer.Option(help="The year; by default, the last.")] = None,
     species: str = "CH4",
     project: ProjectFile = DEFAULT_PROJECT,
 ) -> None:
-    """Set a run beside IPCC, published inventories and the other runs, with its uncertainty."""
+    """Compare a run with the IPCC defaults, published inventories and the other runs, and show its uncertainty."""
     from fireledger.cli.compare import compare, print_comparisons
     from fireledger.project.ownership import database_to_read
 

@@ -153,5 +153,5 @@ def _environment() -> dict[str, str]:
 
 def _time(text: str) -> tuple[int, int]:
     if not (match := re.fullmatch(r"([01]?\d|2[0-3]):([0-5]\d)", text)):
-        raise InputError(f'"{text}" is no time of day.', "Write it as 03:17.")
+        raise InputError(f'"{text}" is not a valid time of day.', "Write it as 03:17.")
     return int(match[1]), int(match[2])

@@ -18,7 +18,7 @@ app = typer.Typer()
 
 @app.command()
 def demo(
-    folder: Annotated[Path, typer.Argument(help="Where to write it.")] = Path("fireledger-demo"),
+    folder: Annotated[Path, typer.Argument(help="The folder to write it in.")] = Path("fireledger-demo"),
     project: ProjectFile = DEFAULT_PROJECT,
 ) -> None:
     """Write a synthetic project for a fictional country, run it, and print the totals."""
@@ -37,9 +37,12 @@ def update(
     workers: WorkerCount = None,
     scheduler: Scheduler = None,
     prune: Prune = False,
-    dry_run: Annotated[bool, typer.Option("--dry-run", help="Say what would be done, and do nothing.")] = False,
+    dry_run: Annotated[bool, typer.Option("--dry-run", help="Show what would be done, without doing it.")] = False,
     take_over: Annotated[
-        bool, typer.Option("--take-over", help="Take the database from a project of this name in another folder.")
+        bool,
+        typer.Option(
+            "--take-over", help="Take over the database from another project file that has the same project name."
+        ),
     ] = False,
 ) -> None:
     """Fetch, ingest, compute and report whatever has changed."""
@@ -62,7 +65,7 @@ def ingest(
     workers: WorkerCount = None,
     scheduler: Scheduler = None,
     prune: Prune = False,
-    force: Annotated[bool, typer.Option("--force", help="Read even the files that are up to date.")] = False,
+    force: Annotated[bool, typer.Option("--force", help="Also read the files that are up to date.")] = False,
 ) -> None:
     """Fetch and load new and changed files."""
     from fireledger.core.workers import Workers
@@ -80,7 +83,7 @@ def compute(
     project: ProjectFile = DEFAULT_PROJECT,
     workers: WorkerCount = None,
     scheduler: Scheduler = None,
-    force: Annotated[bool, typer.Option("--force", help="Compute even what is up to date.")] = False,
+    force: Annotated[bool, typer.Option("--force", help="Also compute what is up to date.")] = False,
 ) -> None:
     """Compute runs from the files that are loaded."""
     from fireledger.core.workers import Workers
@@ -106,7 +109,7 @@ def report(
 
 @app.command()
 def freeze(run: str, name: str, project: ProjectFile = DEFAULT_PROJECT) -> None:
-    """Keep a run unchanged for good, as the submitted inventory NAME."""
+    """Keep a permanent, unchangeable copy of a run, as the submitted inventory NAME."""
     from fireledger.project import stages
     from fireledger.project.loading import load_project
 
@@ -116,9 +119,9 @@ def freeze(run: str, name: str, project: ProjectFile = DEFAULT_PROJECT) -> None:
 @app.command()
 def status(
     project: ProjectFile = DEFAULT_PROJECT,
-    as_json: Annotated[bool, typer.Option("--json", help="Print it for a program.")] = False,
+    as_json: Annotated[bool, typer.Option("--json", help="Print the status as JSON.")] = False,
 ) -> None:
-    """Show what is held, missing, stale or failed. Exits 1 on a failure, and 3 if anything is stale or overdue."""
+    """Show what is loaded, missing, stale or failed. Exits with 1 on a failure, or 3 if stale or overdue."""
     from fireledger.cli.status import print_json, print_status
     from fireledger.project.loading import load_project
     from fireledger.project.status import status

@@ -16,6 +16,8 @@ def print_json(state: Status) -> None:
     contents = asdict(state)
     for dataset, record in zip(state.datasets, contents["datasets"], strict=True):
         record |= {key: list(map(str, getattr(dataset, key))) for key in ("held", "missing", "overdue")}
+    for run, record in zip(state.runs, contents["runs"], strict=True):
+        record["provisional"] = list(map(str, run.provisional))
     word = {OK: "ok", FAILED: "failed", BEHIND: "behind"}[state.exit_code]
     print(json.dumps({"state": word, **contents}, indent=2, default=str))
 
@@ -43,10 +45,11 @@ def print_status(state: Status) -> None:
             ("to set aside", dataset.to_remove),
             ("set aside", dataset.set_aside),
             ("emptied or missing folder", [_folder(each) for each in dataset.missing_folders]),
-            ("gone but kept", dataset.vanished),
+            ("no longer on disk, but still used", dataset.vanished),
         ):
             notes += [f"{dataset.name}: {what}: {listing(paths, 3)}"] if paths else []
     notes += [f"{run.name}: stale: {run.reason}" for run in state.runs if run.state == "stale"]
+    notes += [f"{run.name}: provisional: {describe(run.provisional)}" for run in state.runs if run.provisional]
     notes += [f"an update would {listing(state.steps, 3)}"] if state.steps else []
     notes += [f"{run.name}: {detail}" for run in state.runs for detail in run.findings.values()]
     if notes:
@@ -54,4 +57,4 @@ def print_status(state: Status) -> None:
 
 
 def _folder(path: str) -> str:
-    return "that of the project file" if path == "." else path
+    return "the folder of the project file" if path == "." else path

@@ -96,11 +96,12 @@ def is_usable(connection: Connection, dataset: str) -> bool:
 def _loaded(connection: Connection, name: str) -> StoredDataset:
     dataset = find_dataset(connection, name)
     if dataset is None or not dataset.files:
-        raise InputError(f'"{name}" has no file loaded.', "Mend any error about its files, and run: fireledger update")
+        raise InputError(f'no file of "{name}" is loaded.', "Fix any error about its files, and run: fireledger update")
     if outdated := [file.path for file in dataset.files if file.recipe != dataset.recipe]:
         raise InputError(
-            f'"{name}" still holds {listing(outdated, 3)} as read with earlier settings, so the run stays as it was.',
-            "Mend any error about its files. If they are gone for good, run: fireledger update --prune",
+            "the run was not updated,"
+            f' because "{name}" still has data from {listing(outdated, 3)} that were read with earlier settings.',
+            "Fix any error about those files. If they were removed on purpose, run: fireledger update --prune",
         )
     return dataset
 

@@ -68,12 +68,15 @@ class Input:
 
 
 LAND_COVER = Input("land_cover", "land cover, as IGBP classes", classes=IGBP)
-CLIMATE_ZONE = Input("climate_zone", "IPCC climate zone; latitude stands in", classes=CLIMATE_ZONES, required=False)
+CLIMATE_ZONE = Input(
+    "climate_zone", "IPCC climate zone; by default estimated from latitude", classes=CLIMATE_ZONES, required=False
+)
 ACTIVE_FIRES = Input("active_fires", "active fires in the pixel's 1 km cell and month", unit="count", required=False)
-REGION = Input("region", "GWEM's region; the country gives it", classes=REGIONS, required=False, derived=True)
+REGION = Input("region", "GWEM's region; by default that of the country", classes=REGIONS, required=False, derived=True)
 YEARS_SINCE_FIRE = Input(
     "years_since_fire",
-    "calendar years since the last burn, at least 1; the run's own burned area gives it, or NaN if it holds none",
+    "calendar years since the last burn, at least 1; by default from the run's own burned area,"
+    " or NaN if that shows no earlier burn",
     unit="year",
     required=False,
     plausible=(0, 1000),

@@ -59,7 +59,7 @@ class Row:
         if not self[column]:
             raise InputError(
                 f'{self.origin} gives no {column} for "{", ".join(self.key)}".',
-                "Give one in your own table, under [runs.NAME.tables], or use another row.",
+                "Add the value in your own table, under [runs.NAME.tables], or use another row.",
             )
         return float(self[column])
 
@@ -163,7 +163,7 @@ def _read_override(table: Table, columns: list[str], path: Path) -> dict[Key, Ro
         _check_ranges(spec, row)
         rows[_fold(key)] = row
     if not rows:
-        raise InputError(f"{path.name} has no rows.", "Add the rows to override, or take the table out of the run.")
+        raise InputError(f"{path.name} has no rows.", "Add the rows to override, or remove the table from the run.")
     return rows
 
 

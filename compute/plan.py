@@ -8,6 +8,7 @@ from typing import Any
 from fireledger.compute.burned_area.active_fires import ActiveFireSource, added_slots
 from fireledger.compute.burned_area.bare_table import TABLE_REGIONS, BareTableSource
 from fireledger.compute.burned_area.base import AreaSource, Declaration, Slot, TableCoverage
+from fireledger.compute.burned_area.dating import OwnDays, SharedDays, plan_days
 from fireledger.compute.burned_area.history import Histories, History
 from fireledger.compute.burned_area.perimeters import PerimeterSource
 from fireledger.compute.burned_area.rasters import RasterSource
@@ -71,6 +72,7 @@ class Piece:
     places: tuple[Place, ...] = ()
     """Those of a run without zones."""
     history: History | None = None
+    days: OwnDays | SharedDays | None = None
 
     @cached_property
     def fingerprint(self) -> str:
@@ -90,6 +92,8 @@ class Plan:
     zone_sets: list[str]
     given_fuel: frozenset[str] = frozenset()
     """The strata whose dry matter a table gives."""
+    partial_months: Mapping[Period, tuple[int, ...]] = field(default_factory=dict)
+    """As in `AreaSource`, but only within the run's years."""
 
     @property
     def held(self) -> set[Period]:
@@ -109,7 +113,7 @@ def plan_run(context: Context) -> Plan:
             held = describe(burned_area.ingested_ha) or "no fires"
             raise InputError(
                 f"it has no data for {describe(map(Period, years)) if years else 'any year'}.",
-                f"It holds {held}. Correct years, or add the files.",
+                f"The dataset has {held}. Correct the setting years, or add the missing files.",
             )
         # Fires outside the run's years still are the history of those within them.
         needs_history = (since := run.inputs.get("years_since_fire")) and since.is_derived
@@ -124,11 +128,15 @@ def plan_run(context: Context) -> Plan:
         if isinstance(burned_area, RasterSource) and all(slot.shows_scars and slot.period.month for slot in slots):
             slots += added_slots(context, burned_area, list(slots), fires)
         else:
-            caveats.append("active fires add no area to it, since it is not monthly pixels")
+            caveats.append("active fires add no area, because the burned area is not a monthly map of pixels")
     coarsest_degrees = max(grid.pixel_m for grid in {slot.block.grid for slot in slots}) / METRES_PER_DEGREE
     cell_degrees = run.settings.cell_degrees or max(_CELL_DEGREES, round(coarsest_degrees, 6))
+    pieces = pieces_of(context, slots, fires, cell_degrees, burned_area.places or context.places, histories)
+    if run.daily:
+        days = plan_days(context, run.daily, burned_area, slots, cell_degrees)
+        pieces = [replace(piece, days=each) for piece, each in zip(pieces, days, strict=True)]
     return Plan(
-        _pieces(context, slots, fires, cell_degrees, burned_area.places or context.places, histories),
+        pieces,
         {period: burned_area.ingested_ha[period] for period in periods},
         None if burned_area.watched is None else wanted(burned_area.watched),
         caveats,
@@ -138,6 +146,7 @@ def plan_run(context: Context) -> Plan:
         [each for each in burned_area.coverage if not years or each.year in years],
         [TABLE_REGIONS] if any(place.regions for place in burned_area.places) else run.settings.zones,
         burned_area.given_fuel,
+        {period: days for period, days in burned_area.partial_months.items() if period in periods},
     )
 
 
@@ -166,11 +175,14 @@ def _grid_for(context: Context, dataset: StoredDataset) -> Grid:
         degrees = float(named or _GRID_DEGREES[str(dataset.use.encoding)])
         return Grid(LONLAT, 0.0, 0.0, degrees, degrees)
     if not (layers := find_layers(context.connection, model)):
-        raise InputError(f'"{model.name}" is no raster, so it gives no grid.', "Name a raster, or a size in degrees.")
+        raise InputError(
+            f'"{model.name}" is not a raster, so it cannot define a grid.',
+            "Give the name of a raster dataset, or a cell size in degrees.",
+        )
     return layers[0].grid
 
 
-def _pieces(
+def pieces_of(
     context: Context,
     slots: list[Slot],
     fires: StoredFires | None,

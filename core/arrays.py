@@ -40,6 +40,14 @@ def group(keys: Sequence[IntArray]) -> tuple[IntArray, list[IntArray]]:
     return groups, [values + low for values, low in zip(np.unravel_index(found, sizes), lows, strict=True)]
 
 
+def group_runs(keys: Sequence[IntArray]) -> tuple[IntArray, list[IntArray]]:
+    """The same as `group`, and quicker where elements mostly equal the one before."""
+    changes = np.logical_or.reduce([key[1:] != key[:-1] for key in keys])
+    starts = np.append(0, np.flatnonzero(changes) + 1)
+    groups, values = group([key[starts] for key in keys])
+    return groups.repeat(np.diff(starts, append=len(keys[0]))), values
+
+
 def distinct(*parts: IntArray | list[int]) -> IntArray:
     """The values of some arrays, in order and once each. numpy's `unique` hashes them, which is far slower."""
     values = np.sort(np.concatenate(parts), kind="stable")
@@ -58,6 +66,25 @@ def ranges(starts: IntArray, lengths: IntArray) -> IntArray:
     joined = joined.astype(np.intp, copy=False)
     joined += np.arange(len(joined))
     return joined
+
+
+def trees(parent: IntArray) -> IntArray:
+    """The number of each node's tree. The top of a tree is its own parent."""
+    is_top = parent == np.arange(len(parent))
+    while not np.array_equal(higher := parent[parent], parent):
+        parent = higher
+    return np.asarray(np.cumsum(is_top) - 1)[parent]
+
+
+def components(nodes: int, one: IntArray, other: IntArray) -> IntArray:
+    """Number the groups of nodes that some pairs connect. Importing scipy's graphs takes longer than this."""
+    label: IntArray = np.arange(nodes)
+    while (apart := one != other).any():
+        one, other, parent = one[apart], other[apart], np.arange(nodes)
+        np.minimum.at(parent, np.maximum(one, other), np.minimum(one, other))
+        tree = trees(parent)
+        one, other, label, nodes = tree[one], tree[other], tree[label], int(tree.max()) + 1
+    return label
 
 
 class Marks:

@@ -45,7 +45,7 @@ def _require_closed(path: Path) -> None:
 
 def _refusal(path: Path, error: OSError) -> InputError:
     cause = os.strerror(error.errno) if error.errno and error.errno > 0 else str(error).rstrip(".")
-    fix = "Check that it names a file, in a folder that you can write to and that has room."
+    fix = "Check that the path names a file, that you can write to its folder, and that the disk has free space."
     return InputError(f"{path} cannot be written: {cause}.", fix_for(error, fix))
 
 

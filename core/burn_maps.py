@@ -37,9 +37,10 @@ def refuse_years_with_their_months(maps: Sequence[BurnMap]) -> None:
     if pair := next((pair for pair in pairs if pair[0].overlaps(pair[1])), None):
         annual, monthly = pair
         raise InputError(
-            f"{annual.path} holds all of {annual.period} and {monthly.path} holds {monthly.period},"
-            " so burns would count twice.",
-            f"Narrow the pattern in files to the annual or to the monthly ones. If both are of months, {_PATTERN}.",
+            f"{annual.path} covers all of {annual.period} and {monthly.path} covers {monthly.period},"
+            " so fires would be counted twice.",
+            'Change the setting "files" so that it matches only the annual files or only the monthly files.'
+            f" If both are monthly, {_PATTERN}.",
         )
 
 
@@ -51,6 +52,6 @@ def merged_years(maps: Sequence[BurnMap]) -> Iterator[str]:
             alike[each.period, each.version, each.grid, each.window][each.burns] = each.path
     if paths := sorted({path for group in alike.values() if len(group) > 1 for path in group.values()}):
         yield (
-            f"different maps of one extent are each taken for a whole year, so land in several counts once"
-            f" ({listing(paths)}): if they are of months, {_PATTERN}"
+            f"several different maps of the same area were each read as a whole year ({listing(paths)})."
+            f" Land that burned in more than one of them is counted once. If they are monthly maps, {_PATTERN}"
         )

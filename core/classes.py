@@ -13,6 +13,8 @@ FIRE_TYPES = ("unspecified", "wildfire", "prescribed")
 """A satellite cannot tell the last two apart."""
 
 ADDED = "added from active fires"
+PROVISIONAL = "provisional"
+"""The name of the input and of the check of a run's provisional months."""
 AREA_SOURCES = ("map", "perimeters", "statistics", "active fires", ADDED)
 
 TROPICS_DEGREES = 30

@@ -69,4 +69,4 @@ def country_code(text: str) -> str:
         return country.iso3
     if len(text) == 3 and text.isupper():
         return text
-    raise InputError(f'"{text}" is no country.', suggest_country(text))
+    raise InputError(f'"{text}" is not a known country.', suggest_country(text))

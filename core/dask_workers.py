@@ -42,7 +42,8 @@ def run_on_cluster(
     except (CancelledError, distributed.comm.core.CommClosedError) as error:
         _client.cache_clear()
         raise FireledgerError(
-            f"the scheduler at {scheduler} went away. What was finished is kept.", "Start it, and run again."
+            f"the connection to the scheduler at {scheduler} was lost. The finished work is saved.",
+            "Start the scheduler, and run the command again.",
         ) from error
     finally:
         if futures and client.status == "running":
@@ -61,7 +62,7 @@ def _task(function: Callable[[J], R], job: J) -> Callable[[], R]:
 def _run_alone(version: str, function: Callable[[J], R], job: J) -> R:
     if version != __version__:
         raise FireledgerError(
-            f"a worker has Fireledger {__version__}, not {version}.", "Install one release everywhere."
+            f"a worker has Fireledger {__version__}, not {version}.", "Install the same version on every machine."
         )
     with _one_at_a_time:  # the HDF libraries are not safe in threads
         return function(job)

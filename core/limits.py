@@ -19,7 +19,7 @@ def check(file_name: str, amount: int, limit: int, noun: str) -> None:
     if amount > limit:
         raise InputError(
             f"{file_name} has {amount:,} {noun}, and the limit for one file is {limit:,}.",
-            "If it is sound, cut it to your area or split it into several files.",
+            "If the file is correct, clip it to your area or split it into several files.",
         )
 
 

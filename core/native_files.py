@@ -27,8 +27,8 @@ def open_netcdf(path: Path, mode: Literal["r", "w"] = "r") -> "netCDF4.Dataset":
             return netCDF4.Dataset(short.value or path, mode, encoding="mbcs")
         except UnicodeEncodeError:
             raise InputError(
-                f"on this drive, the NetCDF library cannot open a path with the letters of {path}.",
-                "Rename the file or its folders, with the letters A to Z.",
+                f"on this drive, the NetCDF library cannot open {path}, because of special characters in the path.",
+                "Rename the file or its folders, using only the letters A to Z.",
             ) from None
     return netCDF4.Dataset(path, mode)
 

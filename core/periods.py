@@ -3,6 +3,7 @@
 import calendar
 import re
 from collections.abc import Iterable
+from datetime import date, timedelta
 from itertools import accumulate
 from typing import NamedTuple
 
@@ -51,8 +52,17 @@ class Period(NamedTuple):
         before = _DAYS_BEFORE[int(calendar.isleap(self.year))]
         return range(1 + before[self.months[0] - 1], 1 + before[self.months[-1]])
 
+    @property
+    def dates(self) -> list[date]:
+        return [date(self.year, 1, 1) + timedelta(day - 1) for day in self.days]
+
 
 UNDATED = Period()
+
+
+def dates_between(first: date, last: date) -> list[date]:
+    """Both are included."""
+    return [first + timedelta(days) for days in range((last - first).days + 1)]
 
 
 def month_of_day(year: int, day: int) -> Period | None:

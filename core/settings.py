@@ -35,10 +35,12 @@ class Settings(BaseModel):
     def parse(cls, values: object, section: str) -> Self:
         """Check `values`, which stood under `[section]`."""
         if not isinstance(values, Mapping):
-            raise InputError(f"{section} is not a section.", f"Write [{section}] on a line, with its keys below.")
+            raise InputError(
+                f"{section} is not a section.", f"Write [{section}] on its own line, with its settings below it."
+            )
         for key in values:
             if key not in cls.model_fields:
-                raise InputError(f'[{section}] has an unknown key, "{key}".', suggest(key, cls.model_fields))
+                raise InputError(f'[{section}] has an unknown setting, "{key}".', suggest(key, cls.model_fields))
         try:
             return cls.model_validate(values)
         except ValidationError as error:
@@ -53,7 +55,7 @@ class Settings(BaseModel):
         key = problem["loc"][0]
         if problem["type"] == "missing":
             about = cls.model_fields[key].description
-            return InputError(f'[{section}] lacks the key "{key}".', f"Add it: {about}." if about else "Add it.")
+            return InputError(f'[{section}] needs the setting "{key}".', f"Add it: {about}." if about else "Add it.")
         return InputError(f"[{section}] {key} cannot be {problem['input']!r}.", message + "." * (message[-1:] != "?"))
 
 

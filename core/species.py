@@ -1,6 +1,11 @@
 """The usual names of species."""
 
+from pathlib import Path
+
 from fireledger.core.text import fold
+
+FINN_FACTORS = Path(__file__).with_name("data") / "finn_emission_factors.csv"
+"""Read by the method finn, and by the files for models, which take from it the species that a run lacks."""
 
 _WORDS = {
     "CO2": "carbon dioxide, dióxido de carbono, dioxyde de carbone, Kohlendioxid",

@@ -25,7 +25,7 @@ def detect_encoding(path: Path, warn: Callable[[str], object] | None = None) -> 
     found = chardet.detect(sample, encoding_era=era, max_bytes=_SAMPLE_BYTES, compat_names=False)
     encoding = (found["encoding"] or "utf-8").replace("ascii", "utf-8")
     if not encoding.startswith("utf"):
-        guess = f"is not UTF-8, and was read as {encoding}. If its names look wrong, save it as UTF-8"
+        guess = f"is not UTF-8, and was read as {encoding}. If names in it look wrong, save it as UTF-8"
         warn(guess) if warn else log.warning("%s %s.", path.name, guess)
     return encoding
 
@@ -38,7 +38,10 @@ def read_text(path: Path, encoding: str | None = None) -> str:
         fix = fix_for(error, "Check its path and permissions.")
         raise InputError(f"{path} cannot be read: {error.strerror}.", fix) from error
     except (UnicodeError, LookupError) as error:
-        raise InputError(f"{path} is not text in any one encoding.", "Save it again as UTF-8.") from error
+        raise InputError(
+            f"{path} cannot be read as text. It may be a binary file, or mix several encodings.",
+            "Save it again as UTF-8.",
+        ) from error
 
 
 def tidy(text: str) -> str:

@@ -108,7 +108,7 @@ def parse_unit(text: str) -> Unit:
         fitting = {"carbon": ("mass", "mass per area"), "dry matter": ("mass", "mass per area", "emission factor")}
         if unit and (not substance or unit.dimension in fitting[substance]):
             return replace(unit, size=float(f"{unit.size:.12g}"), carbon=substance == "carbon", per=per)
-    raise InputError(f'the unit "{text}" is not known.', f"Use one like {_EXAMPLES}.")
+    raise InputError(f'the unit "{text}" is not known.', f"Use a unit such as {_EXAMPLES}.")
 
 
 def _spell(text: str) -> tuple[Factors, str | None, str | None] | None:
@@ -203,8 +203,8 @@ def conversion(given: str, wanted: str, carbon_fraction: float = 0.45) -> float:
     is_annual = {source.per, target.per} == {"year", None} and source.dimension in ("depth", "area", "mass")
     if source.dimension != target.dimension or (source.per != target.per and not is_annual):
         raise InputError(
-            f'"{given}" measures {_measured(source)}, where {_measured(target)} is needed.',
-            f'Give it in a unit like "{wanted}".',
+            f'"{given}" is a unit of {_measured(source)}, but a unit of {_measured(target)} is needed.',
+            f'Use a unit such as "{wanted}".',
         )
     return source.size / target.size * carbon_fraction ** (target.carbon - source.carbon)
 

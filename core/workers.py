@@ -23,7 +23,7 @@ class Workers:
 
     def __post_init__(self) -> None:
         if self.processes is not None and self.processes < 0:
-            raise FireledgerError(f"there cannot be {self.processes} workers.", "Ask for 1 or more.")
+            raise FireledgerError(f"the number of workers cannot be {self.processes}.", "Use 1 or more.")
 
     def run(
         self, function: Callable[[J], R], jobs: Sequence[J], label: str, if_fatal: Callable[[J], R] | None = None
@@ -59,7 +59,8 @@ class Workers:
 
 def _give_up(job: object) -> NoReturn:
     raise FireledgerError(
-        "a job killed its worker again and again. What was finished is kept.", "Check that memory suffices."
+        "a worker process stopped unexpectedly each time that it ran the same job. The finished work is saved.",
+        "Check that the machine has enough memory.",
     )
 
 

@@ -44,7 +44,7 @@ def restore(database: Database, project: str, path: Path, *, replace: bool = Fal
         check_origin(f"the backup {path.name}", *backup.origin(), project)
         if not replace and value(connection, "SELECT EXISTS (SELECT FROM source_file) OR EXISTS (SELECT FROM run)"):
             raise InputError(
-                "the database is not empty.", "Add --replace to give up what it holds, frozen inventories too."
+                "the database is not empty.", "Add --replace to delete everything in it, including frozen inventories."
             )
         roles = readers(connection)
         _run_script(backup, RestoreTarget.of(connection), database, _programs(connection, "psql")[-1], scratch)
@@ -67,8 +67,9 @@ class _Backup:
         done = subprocess.run(self.command(*options), capture_output=True, check=False)
         if done.returncode:
             raise InputError(
-                f"{self.path} is not a whole backup: {done.stderr.decode(errors='replace').strip()}",
-                "Name a file that db backup wrote. If a newer PostgreSQL wrote it, install that one's client programs.",
+                f"{self.path} is not a complete backup: {done.stderr.decode(errors='replace').strip()}",
+                "Use a file written by fireledger db backup. If a newer PostgreSQL wrote it,"
+                " install the client programs of that version.",
             )
         return b"".join(_lines(done.stdout.splitlines(keepends=True))).decode(errors="replace")
 
@@ -76,7 +77,10 @@ class _Backup:
         """The format of its tables, and the name of its project."""
         script = self.read("--data-only", "-n", "ledger", "-t", "alembic_version", "-t", "project")
         if len(rows := re.findall(r"FROM stdin;\n(.*)", script)) != 2:
-            raise InputError(f"{self.path} is a backup, but not of Fireledger.", "Name a file that db backup wrote.")
+            raise InputError(
+                f"{self.path} is a backup, but not of a Fireledger database.",
+                "Use a file written by fireledger db backup.",
+            )
         return rows[0], rows[1].split("\t")[1].replace("\\\\", "\\")
 
     def postgis_schema(self) -> bytes:
@@ -139,4 +143,4 @@ def _programs(connection: Connection, name: str) -> list[Path]:
 
 def _failure(what: str, said: bytes) -> DatabaseError:
     cause = said.decode(errors="replace").strip()[:600]
-    return DatabaseError(f"{what} failed, and changed nothing: {cause}", "Mend that, and try again.")
+    return DatabaseError(f"{what} failed, and changed nothing: {cause}", "Fix that, and try again.")

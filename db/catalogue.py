@@ -1,7 +1,7 @@
 """The catalogue of what is stored: what ingest leaves for compute to find."""
 
 from dataclasses import dataclass, fields
-from typing import Any, Literal, TypedDict
+from typing import Any, Literal, NotRequired, TypedDict
 
 import shapely
 
@@ -46,6 +46,8 @@ class FireSummary(TypedDict):
     """The fingerprint of the files that were added up."""
     watched: list[Period]
     counts: str
+    spans: NotRequired[list[tuple[str, str]] | None]
+    """The first and last date of each file, or None if the fires have no dates. Earlier releases did not store it."""
 
 
 @dataclass(frozen=True)

@@ -189,7 +189,7 @@ class Cluster:
         lines = self.log_file.read_text("utf-8", "replace").splitlines() if self.log_file.exists() else []
         return DatabaseError(
             f"the private database in {self.folder} {what}.",
-            "Mend what the end of its log says:\n" + ("\n".join(lines[-8:]) or otherwise),
+            "Fix the problem shown at the end of its log:\n" + ("\n".join(lines[-8:]) or otherwise),
         )
 
     def _create(self, installation: Installation) -> None:
@@ -204,7 +204,7 @@ class Cluster:
         if made.returncode:
             raise DatabaseError(
                 f"no database can be created in {self.folder}: {made.stderr.strip()}",
-                "Mend that, or set FIRELEDGER_HOME to another folder.",
+                "Fix that, or set FIRELEDGER_HOME to another folder.",
             )
         with (draft / "postgresql.conf").open("a", encoding="utf-8") as file:
             file.write((_LOOPBACK_SETTINGS if self.loopback else _SOCKET_SETTINGS) + _SETTINGS)

@@ -43,9 +43,9 @@ async def _assemble(draft: Path, cache: Path, folder: Path, versions: str) -> Pa
         target = folder / version["postgresql"].split(".")[0]
         if target.exists():
             raise DatabaseError(
-                f"{target} does not hold a working PostgreSQL with PostGIS.",
-                "Delete that folder, and run: fireledger db install\n"
-                "It holds only programs. If the error returns, check that this disk allows programs to run.",
+                f"{target} does not contain a working PostgreSQL with PostGIS.",
+                "Delete that folder, and run: fireledger db install\nThe folder contains only programs, and no data."
+                " If the error returns, check that this disk allows programs to run.",
             )
         size = size_text(sum(each.size or 0 for each in packages))
         log.info("downloading PostgreSQL %s and PostGIS %s (%s)", version["postgresql"], version["postgis"], size)

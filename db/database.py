@@ -75,7 +75,10 @@ class Database:
         try:
             connection = psycopg.connect(autocommit=True, row_factory=namedtuple_row, **options)
         except psycopg.Error as error:
-            fix = f"Check that the server runs, and that {URL_VARIABLE} is right; unset it to use a private database."
+            fix = (
+                f"Check that the server is running and that {URL_VARIABLE} is correct. To use a private database,"
+                " unset that variable."
+            )
             raise UnreachableError(
                 f"the database {self.public_url(read_only=read_only)} cannot be reached: {one_line(error)}",
                 "Run: fireledger db start" if self.cluster else fix,

@@ -27,7 +27,9 @@ def query_frame(
 
     for place in places:
         if result.columns.count(name := result.columns[place]) > 1:
-            raise InputError(f'the query gives several columns called "{name}".', "Give each its own name, with AS.")
+            raise InputError(
+                f'the query gives several columns called "{name}".', "Give each column its own name, with AS."
+            )
         frame[name] = _shapes(database, name, [row[place] for row in result.rows])
     return geopandas.GeoDataFrame(frame, geometry=result.columns[places[0]])
 

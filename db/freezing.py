@@ -2,11 +2,14 @@
 
 from psycopg import sql
 
+from fireledger.core.classes import PROVISIONAL
 from fireledger.core.errors import InputError, suggest
 from fireledger.db.database import Connection, value
 
 # The sums of pieces serve only to compute a run again, and a frozen one never is.
 _NOT_COPIED = ("piece_sum", "piece_coverage")
+# Provisional months are never frozen, nor is their check or the list of their files.
+_PROVISIONAL = {"run_check": "name", "run_input": "input"}
 # For today's runs these views follow the inputs, and for a frozen one they stand still.
 _FROM_VIEWS = {
     "run_check": "quality_checks",
@@ -20,7 +23,7 @@ SELECT t.relname AS name, array_agg(a.attname::text ORDER BY a.attnum) AS column
 FROM pg_constraint k
 JOIN pg_class t ON t.oid = k.conrelid
 JOIN pg_attribute a ON a.attrelid = t.oid AND a.attnum > 0 AND NOT a.attisdropped AND a.attname NOT IN ('id', %s)
-WHERE k.confrelid = %s::regclass AND t.relname <> ALL(%s)
+WHERE k.confrelid = %s::regclass AND t.relname <> ALL(%s) AND NOT starts_with(t.relname, 'provisional_')
 GROUP BY 1"""
 
 
@@ -33,7 +36,7 @@ def freeze_run(connection: Connection, run: str, name: str) -> None:
         if not name.strip():
             raise InputError("the name is empty.", 'Choose one, such as "submission_2026".')
         if value(connection, "SELECT true FROM run WHERE name = %s", name):
-            raise InputError(f'the name "{name}" is taken.', 'Choose another, such as "submission_2026".')
+            raise InputError(f'the name "{name}" is already in use.', 'Choose another, such as "submission_2026".')
         copy_id = value(
             connection,
             "INSERT INTO run SELECT (jsonb_populate_record(run, jsonb_build_object("
@@ -50,6 +53,7 @@ def freeze_run(connection: Connection, run: str, name: str) -> None:
             )
             statement = f"INSERT INTO {{0}} (run_id, {{1}}) SELECT %(copy)s, {{1}} FROM {{2}} WHERE {wanted}"
             statement += " AND published" if table == "piece" else ""
+            statement += f" AND {_PROVISIONAL[table]} <> '{PROVISIONAL}'" if table in _PROVISIONAL else ""
             connection.execute(sql.SQL(statement).format(sql.Identifier(table), columns, sql.Identifier(source)), ids)
         for table, columns in _parts_of(connection, "piece"):
             statement = (

@@ -154,7 +154,9 @@ def _servers(major: int | None) -> list[Installation]:
     """Those with PostGIS, of version `major` if it is given. There is at least one."""
     if found := [each for each in installations() if each.has_postgis and major in (None, each.major)]:
         return found
-    wanted = f"PostgreSQL {major}, which made the private cluster," if major else f"PostgreSQL {OLDEST_MAJOR} or later"
+    wanted = (
+        f"PostgreSQL {major}, which created the private cluster," if major else f"PostgreSQL {OLDEST_MAJOR} or later"
+    )
     if chosen := os.environ.get(BIN_VARIABLE):
         raise MissingServerError(
             f"{wanted} is not installed with PostGIS in {chosen}.",

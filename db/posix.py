@@ -62,7 +62,7 @@ def make_private(folder: Path, home: Path) -> None:
         give_to_server(folder)
     if not is_private(folder):
         raise DatabaseError(
-            f"{folder} belongs to another user or is open to others, so the database would not be private.",
+            f"{folder} belongs to another user or is open to other users, so the database would not be private.",
             "Run as its owner and give it mode 700, or set FIRELEDGER_HOME to another folder.",
         )
 
@@ -85,7 +85,8 @@ def _let_server_in(home: Path) -> None:
     for parent in reversed(home.parents):
         if run("test", "-x", parent, cwd=Path("/")).returncode:
             raise DatabaseError(
-                f'as root the database runs as "{_server_user().pw_name}", who may not enter {parent}.',
+                f'when you are root, the database runs as the user "{_server_user().pw_name}",'
+                f" who has no access to {parent}.",
                 "Set FIRELEDGER_HOME to a folder outside it, such as /var/lib/fireledger.",
             )
     home.chmod(home.stat().st_mode | stat.S_IXOTH)

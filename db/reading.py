@@ -72,7 +72,8 @@ class _SuperuserCursor(_QueryCursor):
             plain.execute(_CONFINE)
         except errors.ReadOnlySqlTransaction:
             raise errors.FeatureNotSupported(
-                f"a superuser cannot give up its powers where nothing may be written, so set {READER_VARIABLE}"
+                "the rights of a superuser cannot be limited on a read-only server,"
+                f" so set {READER_VARIABLE} to another login"
             ) from None
 
     def _statement(self, query: Any, params: Params | None, text: str, columns: PGresult) -> tuple[Any, Params | None]:

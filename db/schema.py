@@ -46,7 +46,7 @@ def bring_up_to_date(database: Database, project: str, *, upgrade: bool = True) 
         psycopg.NotSupportedError,
     ) as error:
         raise DatabaseError(
-            f"the database {database.public_url()} cannot be brought up to this release: {one_line(error)}.",
+            f"the database {database.public_url()} cannot be upgraded to this release: {one_line(error)}.",
             "Nothing was changed. If its tables or views were altered by hand, undo that, or restore a backup.",
         ) from None
 
@@ -90,12 +90,12 @@ def check_origin(what: str, revision: str, owner: str, project: str) -> None:
     """Refuse a database or a backup that a later release wrote, or that is another project's."""
     if revision not in revisions():
         raise DatabaseError(
-            f"{what} has format {revision}, which is newer than Fireledger {__version__} knows.",
+            f"{what} has format {revision}, which is too new for Fireledger {__version__}.",
             "Upgrade Fireledger. Nothing was changed.",
         )
     if owner != project:
         raise DatabaseError(
-            f'{what} holds the project "{owner}", not "{project}".',
+            f'{what} contains the project "{owner}", not "{project}".',
             f'Set name = "{owner}" in the project file, or use another database ({URL_VARIABLE}).',
         )
 
@@ -144,6 +144,7 @@ def _add_extensions(connection: Connection) -> None:
             connection.execute(sql.SQL("CREATE EXTENSION {} SCHEMA {}").format(sql.Identifier(name), schema))
         except psycopg.DatabaseError as error:
             raise DatabaseError(
-                f"the database lacks the extension {name}, and it cannot be added: {error.diag.message_primary}.",
+                f"the database does not have the extension {name},"
+                f" and it cannot be added: {error.diag.message_primary}.",
                 f"Install PostGIS on the server, and run in this database as a superuser: CREATE EXTENSION {name};",
             ) from None

@@ -7,15 +7,16 @@ from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, replace
 from typing import NamedTuple
 
+from fireledger.core.classes import OUTSIDE
 from fireledger.core.countries import find_country
 from fireledger.core.errors import InputError, suggest
 from fireledger.core.grid import Bounds
 from fireledger.explorer.reader import Moment
-from fireledger.explorer.runs import Labels, Run, find_run, literal, run_schemas
+from fireledger.explorer.runs import Labels, Run, baselines_of, find_run, literal, run_schemas
 from fireledger.reports.numbers import formula, years_text
 
 EVERYWHERE = "all"
-_KEYS = ("run", "other", "species", "years", "month", "category", "country", "zones", "region", "cell")
+_KEYS = ("run", "other", "species", "years", "month", "category", "country", "zones", "region", "cell", "baseline")
 
 
 class ChoiceError(InputError):
@@ -41,6 +42,15 @@ class Cell(NamedTuple):
         return Bounds(west, south, west + self.degrees, south + self.degrees)
 
 
+class ReportingRow(NamedTuple):
+    """A line of the tables that are filed: a row, a sum of rows, or a subdivision."""
+
+    code: str
+    subdivision: str | None = None
+    beside: tuple[str, ...] | None = None
+    """For the subdivision that holds the rest of its row: the names of the others."""
+
+
 @dataclass(frozen=True)
 class Choice:
     """Some fires, and one species that they emit. With `other`, the figure is that of `run` less that of `other`."""
@@ -55,6 +65,9 @@ class Choice:
     zones: str | None = None
     region: str | None = None
     cell: Cell | None = None
+    baseline: str | None = None
+    row: ReportingRow | None = None
+    """Only the fires that are reported there. It is set for the trace of a cell of the filed tables."""
 
     @property
     def gwp_set(self) -> str | None:
@@ -67,7 +80,12 @@ class Choice:
 
     @property
     def everywhere(self) -> "Choice":
-        return replace(self, country=None, region=None, cell=None)
+        return replace(self, country=None, region=None, cell=None, baseline=None)
+
+    @property
+    def whole_country(self) -> "Choice":
+        """All fires of the country in one run, as they are reported."""
+        return replace(self, other=None, month=None, category=None, region=None, cell=None)
 
     @property
     def zone_sets(self) -> list[str]:
@@ -93,9 +111,34 @@ class Choice:
         """The address that leads here."""
         years = self.years and f"{self.years[0]}" + (f"-{self.years[-1]}" if len(self.years) > 1 else "")
         cell = self.cell and ",".join(map(str, self.cell.centre))
-        place = (None if cell else self.country or EVERYWHERE, self.zones, self.region, cell)
+        place = (None if cell else self.country or EVERYWHERE, self.zones, self.region, cell, self.baseline)
         values = (self.run.name, self.other and self.other.name, self.species, years, self.month, self.category, *place)
         return {key: str(value) for key, value in zip(_KEYS, values, strict=True) if value}
+
+    def description(self) -> dict[str, str]:
+        """What is chosen, as columns for a file that must be understood without the page."""
+        keys, basis = self.keys(), self.run.species[self.species]
+        described = {
+            "run": self.run.name,
+            "other_run": keys.get("other"),
+            "baseline": self.baseline,
+            "species": self.species,
+            "unit": f"t {self.species}" + (f" as {basis}" if basis != self.species else ""),
+            "country": keys.get("country"),
+            "zone_set": self.region and self.zones,
+            **{key: keys.get(key) for key in ("region", "cell", "years", "month", "category")},
+            "code": self.row and self.row.code,
+            "subdivision": self.row and self.row.subdivision,
+            "synthetic": "true" if any(side.run.synthetic for side in self.sides) else None,
+        }
+        return {column: value for column, value in described.items() if value}
+
+    def as_filed(self) -> "Choice":
+        """All fires of the one country that is chosen, or that the run has."""
+        countries = [self.country] if self.country else list(self.run.countries.keys() - {OUTSIDE})
+        if len(countries) != 1 or countries == [OUTSIDE]:
+            raise InputError("the filed tables are for one country at a time.", "Choose a country.")
+        return replace(self.whole_country, country=countries[0])
 
     def place_name(self, labels: Labels) -> str:
         if self.cell:
@@ -124,7 +167,7 @@ def choose(moment: Moment, keys: Mapping[str, str], labels: Labels) -> Choice:
 
     species = species_of(run, other)
     if not (species and run.years):
-        raise _refusal("other" if other else "run", f"there is no species with a year {where}.", "Choose another run.")
+        raise _refusal("other" if other else "run", f"there are no emissions to show {where}.", "Choose another run.")
     choice = Choice(
         run=run,
         other=other,
@@ -137,21 +180,24 @@ def choose(moment: Moment, keys: Mapping[str, str], labels: Labels) -> Choice:
         choice, zones=_among(given, "zones", choice.zone_sets, where) or next(iter(choice.zone_sets), None)
     )
     if "cell" in given:
-        return replace(choice, cell=_cell(given["cell"], choice))
-    return _with_place(moment, choice, given, where)
+        choice = replace(choice, cell=_cell(given["cell"], choice))
+    else:
+        choice = _with_place(moment, choice, given, where)
+    baselines = baselines_of(moment, run, choice.country)
+    return replace(choice, baseline=_among(given, "baseline", baselines, f'for run "{run.name}"'))
 
 
-def nearest_choice(moment: Moment, keys: Mapping[str, str], labels: Labels) -> tuple[Choice, list[str]]:
-    """As `choose`, but a key that cannot be followed is dropped, and the reasons are returned."""
+def nearest_choice(moment: Moment, keys: Mapping[str, str], labels: Labels) -> tuple[Choice, dict[str, str]]:
+    """As `choose`, but a key that cannot be followed is dropped, and the reason is returned under that key."""
     kept = dict(keys)
-    reasons: list[str] = []
+    reasons: dict[str, str] = {}
     while True:
         try:
             return choose(moment, kept, labels), reasons
         except ChoiceError as error:
             if not kept.pop(error.key, None):
                 raise
-            reasons.append(error.cause)
+            reasons[error.key] = error.cause
 
 
 def species_of(run: Run, other: Run | None) -> list[str]:
@@ -213,18 +259,20 @@ def _years(given: Mapping[str, str], held: list[int], where: str) -> range:
         fix = f"Write a year, or a first and a last as in {held[0]}-{held[-1]}. There are data for {years_text(held)}."
         text = given["years"]
         raise _refusal(
-            "years", f"there is nothing for {text} {where}." if years else f'"{text}" is no span of years.', fix
+            "years",
+            f"there are no data for {text} {where}." if years else f'"{text}" is not a year or a range of years.',
+            fix,
         )
     return years
 
 
 def _cell(text: str, choice: Choice) -> Cell:
     if not (degrees := choice.cell_degrees):
-        cause = "CO2 equivalent is not kept by cell." if choice.gwp_set else "there are no cells to choose from."
+        cause = "CO2 equivalent is not available for cells." if choice.gwp_set else "there are no cells to choose from."
         raise _refusal("cell", cause, "Choose a country or a region.")
     match = re.fullmatch(r"\s*(-?\d{1,3}(?:\.\d+)?)\s*,\s*(-?\d{1,2}(?:\.\d+)?)\s*", text)
     if not match or abs(float(match[1])) > 180 or abs(float(match[2])) > 90:
-        raise _refusal("cell", f'"{text}" is no place.', "Write the longitude and the latitude, as in 27.3,-14.1")
+        raise _refusal("cell", f'"{text}" is not a position.', "Write the longitude and the latitude, as in 27.3,-14.1")
     longitude, latitude = float(match[1]), float(match[2])
     return Cell(math.floor((longitude + 180) % 360 / degrees), math.floor((latitude + 90) / degrees), degrees)
 

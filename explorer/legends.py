@@ -11,8 +11,8 @@ from fireledger.reports.numbers import MINUS
 
 _RISING = ("#fdf0d5", "#f9cf8b", "#f0a04b", "#d96f1e", "#b4470b", "#6e2605")
 _DIVERGING = ("#14395b", "#4a7fb0", "#a9c7e2", "#f4f1ea", "#f9cf8b", "#d96f1e", "#6e2605")
-_NOISE_T = 1e-6
-"""A smaller difference is rounding."""
+_LEAST_T = 1e-12
+"""The least difference that is not shown as none. The queries have already set rounding errors to zero."""
 
 
 @dataclass(frozen=True)
@@ -25,28 +25,37 @@ class Legend:
     labels: list[str]
 
 
-def legend_with(title: str, breaks: Sequence[float], *, diverging: bool = False) -> Legend:
-    """The breaks of a diverging legend are those above zero, and are mirrored."""
-    if diverging:
-        middle = len(_DIVERGING) // 2
-        colours = list(_DIVERGING[middle - len(breaks) : middle + len(breaks) + 1])
-        breaks = [*(-each for each in reversed(breaks)), *breaks]
-    else:
-        places = np.linspace(0, len(_RISING) - 1, len(breaks) + 1) if breaks else [2]
-        colours = [_RISING[round(place)] for place in places]
-    texts = [np.format_float_positional(each, trim="-") if abs(each) < 1000 else f"{each:,.0f}" for each in breaks]
-    texts = [text.replace("-", MINUS) for text in texts]
-    labels = ["no difference" if diverging else "any"]
+def legend_with(title: str, breaks: Sequence[float]) -> Legend:
+    places = np.linspace(0, len(_RISING) - 1, len(breaks) + 1) if breaks else [2]
+    texts, labels = list(map(_text, breaks)), ["any"]
     if texts:
         labels = [f"under {texts[0]}", *(f"{low} to {high}" for low, high in pairwise(texts)), f"{texts[-1]} or more"]
-    return Legend(title, list(breaks), colours, labels)
+    return Legend(title, list(breaks), [_RISING[round(place)] for place in places], labels)
+
+
+def difference_legend(title: str, sizes: Sequence[float], least: float = _LEAST_T) -> Legend:
+    """Up to two `sizes` divide the differences of each sign. The middle colour is only for those under `least`."""
+    higher, lower = (
+        [*(f"{a} to {b}" for a, b in pairwise(["0", *texts])), f"beyond {texts[-1]}" if texts else word]
+        for texts, word in (
+            ([f"+{_text(each)}" for each in sizes], "higher"),
+            ([f"{MINUS}{_text(each)}" for each in sizes], "lower"),
+        )
+    )
+    middle, breaks = len(_DIVERGING) // 2, [least, *sizes]
+    colours = list(_DIVERGING[middle - len(breaks) : middle + len(breaks) + 1])
+    mirrored = [*(-each for each in reversed(breaks)), *breaks]
+    return Legend(f"Difference, {title}", mirrored, colours, [*reversed(lower), "no difference", *higher])
 
 
 def legend_for(title: str, values: FloatArray, *, diverging: bool) -> Legend:
     """Classes that hold about as many places each, with breaks of two figures."""
-    sizes = np.abs(values[np.abs(values) > (_NOISE_T if diverging else 0)])
-    shares = (0.2, 0.55, 0.85) if diverging else np.arange(1, len(_RISING)) / len(_RISING)
-    breaks = {float(f"{each:.2g}") for each in np.quantile(sizes, shares)} if len(sizes) else set()
-    if diverging and breaks and len(sizes) < 5:  # or a lone difference could look like none
-        breaks = {float(f"{0.9 * sizes.min():.2g}"), *sorted(breaks)[1:]}
-    return legend_with(title, sorted(breaks), diverging=diverging)
+    sizes = np.abs(values[np.abs(values) > (_LEAST_T if diverging else 0)])
+    classes = len(_DIVERGING) // 2 if diverging else len(_RISING)
+    quantiles = np.quantile(sizes, np.arange(1, classes) / classes) if len(sizes) else sizes
+    breaks = sorted({float(f"{each:.2g}") for each in quantiles})
+    return difference_legend(title, breaks) if diverging else legend_with(title, breaks)
+
+
+def _text(size: float) -> str:
+    return np.format_float_positional(size, trim="-") if size < 1000 else f"{size:,.0f}"

@@ -1,8 +1,8 @@
 """The levels of the map, and what is drawn at each: zones and cells as vector tiles."""
 
 import math
-from dataclasses import dataclass
-from typing import NamedTuple
+from dataclasses import dataclass, replace
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -29,6 +29,13 @@ FROM (
            ST_AsMVTGeom(ST_Transform({{shape}}, 3857), {{envelope}}, {_EXTENT}, {_EXTENT * _MARGIN:.0f}) AS geom
     FROM {{rows}}
 ) shapes"""
+_NAME_PLACES = """SELECT country, region, ST_X(point) AS longitude, ST_Y(point) AS latitude, area_ha
+FROM ({outlines}) outlines,
+LATERAL (SELECT part.geom FROM ST_Dump(ST_MakeValid(outlines.geom)) part
+         ORDER BY ST_Area(part.geom) DESC LIMIT 1) largest,
+LATERAL (SELECT CASE WHEN ST_Intersects(largest.geom, ST_Centroid(largest.geom)) THEN ST_Centroid(largest.geom)
+                     ELSE ST_PointOnSurface(largest.geom) END) inside (point)
+ORDER BY area_ha DESC"""
 
 
 class Level(NamedTuple):
@@ -102,7 +109,7 @@ def level_table(moment: Moment, choice: Choice, level: str) -> Table:
         centre = f"(cell_x + 0.5) * {side} - 180 AS longitude, (cell_y + 0.5) * {side} - 90 AS latitude"
         cells = nested(queries.figures(choice, "cell_x", "cell_y"))
         query = f"SELECT {centre}, {queries.figure_column(choice)}\nFROM {cells} cells\nORDER BY 1, 2"
-        return Table.read(moment, level, "By cell", query)
+        return Table.read(moment, choice, level, "By cell", query)
     if level == "regions" and not choice.zones:
         raise InputError("there are no regions to show.", "Choose a run with zones.")
     keys = ["country", "region"] if level == "regions" else ["country"]
@@ -112,7 +119,19 @@ def level_table(moment: Moment, choice: Choice, level: str) -> Table:
         held=queries.zones_held(choice, *keys),
         emitted=queries.figures(choice, *keys),
     )
-    return Table.read(moment, level, f"By {keys[-1]}", query)
+    table = Table.read(moment, choice, level, f"By {keys[-1]}", query)
+    return (
+        replace(table, about={**table.about, "zone_set": choice.zones}) if "region" in keys and choice.zones else table
+    )
+
+
+def name_places(moment: Moment, choice: Choice) -> list[Any]:
+    """Where to write the name of each outline: its country, region, longitude, latitude and area (ha)."""
+    rough = "ST_Simplify(geom, (ST_YMax(geom) - ST_YMin(geom)) / 50, true)"
+    outlines = choice.run.select(
+        f"country, region, area_ha, {rough} AS geom", "run_outlines", f"zone_set = {literal(_outlined(choice))}"
+    )
+    return moment.rows(_NAME_PLACES.format(outlines=outlines))
 
 
 def zone_tile(moment: Moment, choice: Choice, tile: WebTile) -> bytes:

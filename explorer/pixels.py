@@ -11,7 +11,7 @@ from fireledger.core.errors import InputError
 from fireledger.core.grid import BLOCK, Block, Grid, by_block
 from fireledger.explorer import queries
 from fireledger.explorer.choice import Choice
-from fireledger.explorer.legends import Legend, legend_with
+from fireledger.explorer.legends import Legend, difference_legend, legend_with
 from fireledger.explorer.reader import Moment
 from fireledger.explorer.runs import Run, literal
 from fireledger.explorer.web_tiles import SIDE, WebTile
@@ -20,11 +20,13 @@ _HEAD = struct.Struct("<5x2d2d2d4x2H")
 """Of a raster's WKB: the size of a pixel, the upper left corner, the skew, and the width and height."""
 _MOST_BLOCKS = 16
 """That one tile may read."""
+_NOISE_T_HA = 1e-3
+"""Pixels are stored with seven digits, so a smaller difference may be rounding."""
 
 
 def legend(choice: Choice) -> Legend:
     title = "t of dry matter per ha" + (", all categories" if choice.category else "")
-    return legend_with(title, (0.5, 2, 10), diverging=True) if choice.other else legend_with(title, (2, 5, 10, 20, 50))
+    return difference_legend(title, (2, 10), _NOISE_T_HA) if choice.other else legend_with(title, (2, 5, 10, 20, 50))
 
 
 def finest_m(moment: Moment, choice: Choice) -> float | None:

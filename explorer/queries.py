@@ -4,7 +4,7 @@ import textwrap
 from collections.abc import Sequence
 from dataclasses import replace
 
-from fireledger.explorer.choice import Cell, Choice
+from fireledger.explorer.choice import Cell, Choice, categories_of
 from fireledger.explorer.runs import literal
 
 
@@ -61,6 +61,20 @@ def fires(choice: Choice) -> list[str]:
     return [*within(choice), *during(choice), *category, *shared(choice)]
 
 
+def in_row(choice: Choice, view: str) -> list[str]:
+    """The conditions for the reporting row. CO2 may be reported in another row than the fires that emit it."""
+    if not (row := choice.row):
+        return []
+    is_co2 = choice.species == "CO2"
+    code = "coalesce(co2_code, code)" if is_co2 and view == "activity_detail" else "code"
+    conditions = [f"starts_with({code} || '.', {literal(row.code + '.')})", *["co2 = 'counted'"] * is_co2]
+    if row.beside:
+        conditions.append(f"coalesce(subdivision NOT IN ({', '.join(map(literal, row.beside))}), true)")
+    elif row.beside is None and row.subdivision is not None:
+        conditions.append(f"subdivision = {literal(row.subdivision)}")
+    return conditions
+
+
 def gases(choice: Choice) -> str:
     """The test for the gases that make up the species."""
     return "IN ('CO2', 'CH4', 'N2O')" if choice.gwp_set else f"= {literal(choice.species)}"
@@ -68,7 +82,8 @@ def gases(choice: Choice) -> str:
 
 def summed(choice: Choice, keys: Sequence[str], sums: str, view: str, *conditions: str) -> str:
     """Sums over the chosen fires, for each value of the `keys`. The key `region` is of the chosen zone set."""
-    query = choice.run.select(", ".join([*_columns(choice, keys), sums]), view, *conditions, *fires(choice))
+    columns = ", ".join([*_columns(choice, keys), sums])
+    query = choice.run.select(columns, view, *conditions, *fires(choice), *in_row(choice, view))
     return query + (f"\nGROUP BY {', '.join(keys)}" if keys else "")
 
 
@@ -96,16 +111,22 @@ def activity(choice: Choice, *keys: str, condition: str | None = None) -> str:
 
 def made_years(choice: Choice) -> str:
     """The `technique`, `year` and `category` of the figures that a joined series did not calculate."""
-    return choice.run.select(
-        "DISTINCT technique, year, category", "activity_detail", "technique <> 'calculated'", *fires(choice)
-    )
+    conditions = ["technique <> 'calculated'", *fires(choice), *in_row(choice, "activity_detail")]
+    return choice.run.select("DISTINCT technique, year, category", "activity_detail", *conditions)
 
 
 def figures(choice: Choice, *keys: str) -> str:
     """What is shown: `tonnes`, or else `difference_t` with the `run_tonnes` and `other_tonnes` that it is of."""
     if not choice.other:
         return emissions(choice, *keys)
-    columns = "run_tonnes, other_tonnes, coalesce(run_tonnes - other_tonnes, run_tonnes, -other_tonnes) AS difference_t"
+    this_is_zero, other_is_zero = (had_no_fire(side, *keys) for side in choice.sides)
+    columns = (
+        "run_tonnes, other_tonnes, coalesce(\n"
+        "    inventory.without_noise(run_tonnes - other_tonnes, run_tonnes),\n"
+        f"    CASE WHEN run_tonnes IS NOT NULL AND {nested(other_is_zero)} THEN run_tonnes END,\n"
+        f"    CASE WHEN other_tonnes IS NOT NULL AND {nested(this_is_zero)} THEN -other_tonnes END\n"
+        ") AS difference_t"
+    )
     sides = "(SELECT {0}tonnes AS run_tonnes FROM this) this {1} (SELECT {0}tonnes AS other_tonnes FROM other) other"
     listed = "".join(f"{key}, " for key in keys)
     joined = sides.format(listed, "\nFULL JOIN" if keys else "\nCROSS JOIN")
@@ -114,6 +135,36 @@ def figures(choice: Choice, *keys: str) -> str:
         this=emissions(choice, *keys),
         other=emissions(choice.sides[1], *keys, basis=choice.run.species[choice.species]),
     )
+
+
+def had_no_fire(choice: Choice, *keys: str) -> str:
+    """The condition on a row's `keys` that a run without emissions there counts as zero, and does not lack an estimate.
+
+    Cells do not record fires without an estimate. So a cell is zero unless the run estimates such fires nowhere.
+    """
+    is_of_cells = bool(choice.cell) or "cell_x" in keys
+    shown = [choice.category] if choice.category else categories_of(choice.run, choice.other)
+    place = replace(choice.everywhere if is_of_cells else choice, category=None)
+    keys = tuple(key for key in keys if not key.startswith("cell_"))
+    conditions = [f"category IN ({', '.join(map(literal, shown)) or 'NULL'})", *["managed"] * bool(choice.gwp_set)]
+    possible = place.run.select(", ".join(_columns(place, keys)), "possible_fires", *conditions, *fires(place))
+    if is_of_cells:
+        grouped = f"\nGROUP BY {', '.join(keys) or '()'}\nHAVING NOT bool_or(is_estimated)"
+        return f"NOT {_is_among(keys, possible + grouped)}"
+    outer = [key for key in keys if key != "category"]
+    columns, view = ", ".join(_columns(place, outer)), "coverage_detail"
+    if "month" in keys:
+        columns = columns.replace("month", "generate_series(coalesce(month, 1), coalesce(month, 12))")
+    observed = "(unobserved_ha < mapped_ha) IS NOT FALSE"
+    covered = place.run.select(columns, view, observed, *within(place), *held_during(place))
+    return f"{_is_among(outer, covered)} AND NOT {_is_among(keys, possible)}"
+
+
+def _is_among(keys: Sequence[str], query: str) -> str:
+    """Without DISTINCT the planner expects too many rows to hash, and runs the query again for each row."""
+    if not keys:
+        return f"EXISTS {nested(query)}"
+    return f"({', '.join(keys)}) IN {nested(query.replace('SELECT', 'SELECT DISTINCT', 1))}"
 
 
 def figure_column(choice: Choice) -> str:
@@ -159,7 +210,18 @@ def file_reaches(outlines: str) -> str:
 def years_held(choice: Choice) -> str:
     """Each year with data, with its `months_covered` in the country that has fewest. Of one month, that is 1 or 0."""
     unit, months = ("month", "every(complete)::integer") if choice.month else ("year", "min(months_covered)")
+    if joined := [filled(side, "year") for side in choice.sides if side.run.is_joined]:
+        unrecorded = nested("\nUNION ALL\n".join(joined))
+        months = f"CASE WHEN year IN {unrecorded} THEN 0 ELSE {months} END"
     return coverage(choice, unit, f"year, {months} AS months_covered") + "\nGROUP BY year"
+
+
+def filled(choice: Choice, columns: str) -> str:
+    """From the years that a joined series filled in. Its coverage calls them whole, but they have no record."""
+    fires = (
+        f"{literal(choice.category)} = ANY (filled_categories)" if choice.category else "filled_categories IS NOT NULL"
+    )
+    return choice.run.select(columns, "recorded_years", fires, *within(replace(choice, region=None, cell=None)))
 
 
 def zones_held(choice: Choice, *keys: str) -> str:

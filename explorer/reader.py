@@ -1,5 +1,6 @@
 """The explorer's way to the database: the reader's login, one moment for each request, and bounded queries."""
 
+import logging
 import sys
 import threading
 from collections.abc import Callable, Hashable, Iterator
@@ -9,6 +10,7 @@ from typing import Any, TypeVar, cast
 import numpy as np
 import psycopg
 from cachetools import LRUCache, cached
+from psycopg_pool import ConnectionPool, PoolTimeout
 
 from fireledger.core.errors import DatabaseError, InputError
 from fireledger.db.database import Connection, Database, one_line
@@ -20,6 +22,8 @@ _CONNECTIONS = 8
 _CACHE_BYTES = 256 << 20
 _NARROW = "Choose fewer years or a smaller place, or use: fireledger sql"
 
+logging.getLogger("psycopg.pool").setLevel(logging.ERROR)  # the page reports a lost connection, in our words
+
 T = TypeVar("T")
 _Keeper = Callable[[Hashable, Callable[[], Any]], Any]
 
@@ -29,6 +33,22 @@ class Moment:
 
     def __init__(self, connection: Connection, snapshot: str, keep: _Keeper) -> None:
         self._connection, self._snapshot, self._keep = connection, snapshot, keep
+
+    @contextmanager
+    def on_path(self, schema: str) -> Iterator[Connection]:
+        """Its connection, for the queries of the reports, which do not name the schema of a view."""
+        with self._connection.transaction(force_rollback=True):
+            query = "SELECT set_config('search_path', %s || ', ' || current_setting('search_path'), true)"
+            self._connection.execute(query, [schema], prepare=False)
+            yield self._connection
+
+    @contextmanager
+    def with_hash_joins(self) -> Iterator[None]:
+        """For the views of days. The planner takes their arrays for a few rows, and would look up each of a million."""
+        with self._connection.transaction(force_rollback=True):
+            settings = "SET LOCAL enable_nestloop = off; SET LOCAL enable_mergejoin = off; SET LOCAL enable_sort = off"
+            self._connection.execute(f"{settings}; SET LOCAL work_mem = '32MB'; SET LOCAL jit = off", prepare=False)
+            yield
 
     def kept(self, key: Hashable, make: Callable[[], T]) -> T:
         """What `make` gives. Requests that ask for one key at once wait for the first."""
@@ -62,44 +82,71 @@ class Moment:
         return Result([column.name for column in cursor.description or []], cursor.fetchall())
 
 
+class _ReadersConnection(Connection):
+    """Lets the pool connect as every other reader does."""
+
+    @classmethod
+    def connect(cls, conninfo: str = "", **options: Any) -> Any:
+        return options["database"].connect(read_only=True)
+
+
 class Reader:
     """A few connections that threads share."""
 
     def __init__(self, database: Database, seconds: float = MOST_SECONDS) -> None:
         self._database, self._seconds = database, seconds
-        self._idle: list[Connection] = []
-        self._turns = threading.Semaphore(_CONNECTIONS)
+        self._pool = ConnectionPool(
+            connection_class=_ReadersConnection,
+            kwargs={"database": database},
+            min_size=0,
+            max_size=_CONNECTIONS,
+            reconnect_timeout=0,  # the next request tries again
+            open=True,
+        )
         keeping = cached(LRUCache(_CACHE_BYTES, _size), lambda key, _: key, condition=threading.Condition())
         self._keep: _Keeper = keeping(lambda _, make: make())
 
     @contextmanager
     def moment(self) -> Iterator[Moment]:
-        with self._turns:
-            connection, snapshot = self._begin()
-            try:
+        try:
+            with self._transaction() as (connection, snapshot):
                 yield Moment(connection, snapshot, self._keep)
-            except psycopg.errors.QueryCanceled:
-                raise DatabaseError(f"the query took over {self._seconds:g} seconds.", _NARROW) from None
-            except (psycopg.OperationalError, psycopg.errors.InsufficientPrivilege) as error:
-                raise DatabaseError(f"the database failed: {one_line(error)}", "Run: fireledger doctor") from None
-            finally:
-                with suppress(psycopg.OperationalError):
-                    connection.execute("ROLLBACK")
-                    self._idle.append(connection)
+        except psycopg.errors.QueryCanceled:
+            raise DatabaseError(f"the query took over {self._seconds:g} seconds.", _NARROW) from None
+        except (psycopg.OperationalError, psycopg.errors.InsufficientPrivilege) as error:
+            raise DatabaseError(f"the database failed: {one_line(error)}", "Run: fireledger doctor") from None
 
     def close(self) -> None:
-        while self._idle:
-            self._idle.pop().close()
+        self._pool.close()
 
-    def _begin(self) -> tuple[Connection, str]:
-        """An idle connection is dead if the server has restarted, and the next is then tried."""
-        with suppress(IndexError):
-            while True:
+    @contextmanager
+    def _transaction(self) -> Iterator[tuple[Connection, str]]:
+        """After a restart of the server every idle connection is dead, and each is tried and discarded in turn."""
+        for tries_left in range(_CONNECTIONS, -1, -1):
+            connection = self._borrow()
+            try:
+                try:
+                    snapshot = self._begin(connection)
+                except psycopg.OperationalError:
+                    if tries_left:
+                        continue
+                    raise
+                yield connection, snapshot
+                return
+            finally:
                 with suppress(psycopg.OperationalError):
-                    return self._in_transaction(self._idle.pop())
-        return self._in_transaction(self._database.connect(read_only=True))
+                    connection.rollback()
+                self._pool.putconn(connection)
 
-    def _in_transaction(self, connection: Connection) -> tuple[Connection, str]:
+    def _borrow(self) -> _ReadersConnection:
+        """The pool does not say why it has no connection. It is only busy if the server can be reached."""
+        while True:
+            with suppress(PoolTimeout):
+                return self._pool.getconn(timeout=2)
+            self._database.connect(read_only=True).close()
+
+    def _begin(self, connection: Connection) -> str:
+        """Returns the snapshot that the transaction sees."""
         cursor = connection.execute(
             "BEGIN ISOLATION LEVEL REPEATABLE READ READ ONLY;"
             " SET LOCAL parallel_setup_cost = 10000;"  # workers would slow the short queries of many clients
@@ -108,7 +155,7 @@ class Reader:
         )
         while cursor.nextset():
             pass
-        return connection, cursor.fetchall()[0][0]
+        return str(cursor.fetchall()[0][0])
 
 
 def _size(kept: object) -> int:

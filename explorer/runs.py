@@ -11,9 +11,11 @@ from fireledger.core.territories import MOST_OF_A_COUNTRY, share_of_country
 from fireledger.explorer.reader import Moment
 
 _RUNS = """
-SELECT run, 'inventory' AS schema, title, citation, zone_sets, cell_degrees, synthetic, computed_at FROM inventory.runs
+SELECT run, 'inventory' AS schema, title, citation, zone_sets, cell_degrees, synthetic, computed_at, frozen_from
+FROM inventory.runs
 UNION ALL
-SELECT run, 'frozen', title, citation, zone_sets, cell_degrees, synthetic, computed_at FROM frozen.runs
+SELECT run, 'frozen', title, citation, zone_sets, cell_degrees, synthetic, computed_at, frozen_from
+FROM frozen.runs
 ORDER BY schema DESC, run"""
 
 
@@ -47,6 +49,9 @@ class Run:
     citation: str = field(compare=False)
     synthetic: bool = field(compare=False)
     is_joined: bool = field(compare=False)
+    has_days: bool = field(compare=False)
+    has_fires: bool = field(compare=False)
+    has_provisional: bool = field(compare=False)
     zone_sets: list[str] = field(compare=False)
     outlined_sets: list[str] = field(compare=False)
     """The zone sets that can be drawn."""
@@ -82,6 +87,15 @@ def run_schemas(moment: Moment) -> dict[str, str]:
     return {row.run: row.schema for row in moment.rows(_RUNS)}
 
 
+def baselines_of(moment: Moment, run: Run, country: str | None) -> dict[str, str]:
+    """What a run can be recalculated against. Each is a `frozen` inventory or a dataset of `filed` tables."""
+    if run.schema == "frozen":
+        return {}
+    filed = moment.rows("SELECT DISTINCT dataset, country FROM inventory.filed_cells ORDER BY 1")
+    frozen = {row.run: "frozen" for row in moment.rows(_RUNS) if row.frozen_from == run.name}
+    return frozen | {name: "filed" for name, code in filed if code in run.countries and country in (None, code)}
+
+
 def find_run(moment: Moment, name: str) -> Run:
     return moment.kept(("run", name), lambda: _describe(moment, name))
 
@@ -112,7 +126,11 @@ def _describe(moment: Moment, name: str) -> Run:
     land = {each.country: each.mapped_ha or zoned.get(each.country) for each in held if each.country != OUTSIDE}
     land |= {country: area_ha for country, area_ha in zoned.items() if country and country not in land}
     outlined = moment.values(f"SELECT DISTINCT zone_set {of('run_outlines')}")
-    (has_cells,) = moment.values(f"SELECT EXISTS (SELECT {of('cell_detail')})")
+    views = {"cells": "cell_detail", "joins": "series_years", "days": "day_detail", "fires": "fire_events"}
+    if row.schema != "frozen":
+        views["provisional"] = "provisional_months"
+    tests = ", ".join(f"EXISTS (SELECT {of(view)}) AS {part}" for part, view in views.items())
+    has = moment.rows(f"SELECT {tests}")[0]._asdict()
     burned = {category for each in burning for category in each.categories}
     return Run(
         name=name,
@@ -120,10 +138,13 @@ def _describe(moment: Moment, name: str) -> Run:
         title=row.title or "",
         citation=row.citation or "",
         synthetic=row.synthetic,
-        is_joined=moment.values(f"SELECT EXISTS (SELECT {of('series_years')})")[0],
+        is_joined=has["joins"],
+        has_days=has["days"],
+        has_fires=has["fires"],
+        has_provisional=has.get("provisional", False),
         zone_sets=row.zone_sets,
         outlined_sets=[zone_set for zone_set in row.zone_sets if zone_set in outlined],
-        cell_degrees=row.cell_degrees if has_cells else None,
+        cell_degrees=row.cell_degrees if has["cells"] else None,
         species=species,
         years=sorted({year for each in (*burning, *held) for year in each.years}),
         categories=[category for category in CATEGORIES if category in burned],

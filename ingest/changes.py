@@ -110,8 +110,8 @@ def find_changes(
 
     if vanished:
         notes += [
-            f"{old} is gone from the disk, but still counts beside {new}, which has the same place and date."
-            " If that replaces it, run update --prune"
+            f"{old} is no longer on the disk, but its data are still counted together with {new},"
+            " which has the same place and date. If the new file replaces the old one, run update --prune"
             for old, new in connection.execute(_RIVALS, {"name": name, "gone": vanished, "here": chosen.paths})
         ]
 
@@ -123,7 +123,7 @@ def find_changes(
     changes.failed = dict(connection.execute("SELECT file, error FROM files WHERE dataset = %s AND error > ''", [name]))
     try:
         if not (chosen.paths or vanished or awaited):
-            fix = f"Correct the path in the project file. It is taken from {folder}."
+            fix = f"Correct the path in the project file. It is relative to {folder}."
             if re.search(r"[\b\t\n\f\r]", "".join(source.patterns)):  # what TOML makes of "data\table.csv"
                 fix = "Write paths with /, not \\."
             raise InputError(

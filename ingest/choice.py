@@ -44,12 +44,15 @@ def choose_files(source: Source, folder: Path) -> ChosenFiles:
 
     if getattr(source, "watch", None):
         endings = (*source.suffixes, *ARCHIVE_SUFFIXES)
-        paths = keep([path for path in paths if path.lower().endswith(endings)], "of another kind")
+        paths = keep([path for path in paths if path.lower().endswith(endings)], "of another file type")
     if isinstance(source, Raster):
         own = without_other_layers(paths, source.other_layers, source.layer)
-        paths = keep(own, "with a word of other_layers in the name")
+        paths = keep(own, "with a word from the setting other_layers in the name")
     if sys.platform == "win32" and (loose := [p for p in paths if not is_named(p, source.patterns, exact_case=True)]):
-        notes.append(f"Linux would not read {listing(loose)}, because the pattern differs in upper and lower case")
+        notes.append(
+            f'on Linux, {listing(loose)} would not be read, because the pattern in the setting "files" differs'
+            " in upper and lower case"
+        )
     return ChosenFiles(paths, notes, [pattern for pattern, found in matches.items() if not found])
 
 

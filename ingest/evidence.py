@@ -130,14 +130,17 @@ def decide(
     )
     deciding = stated or own or preset or default
     if not deciding:
-        raise refusal(file, f"{file.path.name} does not give its {subject}.", advice, question)
+        raise refusal(file, f"{file.path.name} does not state its {subject}.", advice, question)
     verdict = deciding[0].value
     if verdict is None or not all(each.value is not None and agree(verdict, each.value) for each in deciding):
-        cause = f"{file.path.name} leaves its {subject} in doubt ({'; '.join(map(str, heard))})."
+        cause = (
+            f"{file.path.name} gives unclear or conflicting information about its {subject}"
+            f" ({'; '.join(map(str, heard))})."
+        )
         raise refusal(file, cause, advice, question)
     overruled = own if stated else preset
     if dissent := [each for each in overruled if each.value is not None and not agree(verdict, each.value)]:
-        file.notes.append(f"took its {subject} from {deciding[0]}, against {'; '.join(map(str, dissent))}")
+        file.notes.append(f"took its {subject} from {deciding[0]}, which overrides {'; '.join(map(str, dissent))}")
     decision = Decision(subject, str(verdict), str(deciding[0].origin), list(map(str, heard)), file.member)
     if decision not in file.decisions:
         file.decisions.append(decision)

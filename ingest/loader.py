@@ -102,7 +102,9 @@ class Loader:
             log.info("%s: loaded %s", _subject(name), count(loaded, "file"))
         if found.unfinished:
             log.info(
-                "%s: still being written, and left for next time: %s", _subject(name), listing(found.unfinished, 3)
+                "%s: these files are still being written, and will be loaded next time: %s",
+                _subject(name),
+                listing(found.unfinished, 3),
             )
         _settle_gone(connection, name, self._ids[name], source, found, prune=prune and name not in self._result.failed)
         # What is said of vanished files depends on what has just been loaded.
@@ -153,11 +155,21 @@ def _settle_gone(
         kept, set_aside = kept - set(changes.prunable), []
     if set_aside:
         log.warning(
-            "%s: no longer named, and set aside until update --prune: %s", _subject(name), listing(set_aside, 3)
+            '%s: these files no longer match the setting "files",'
+            " so they are not used (update --prune deletes their data): %s",
+            _subject(name),
+            listing(set_aside, 3),
         )
     if kept:
-        until = "their pattern is taken out of files" if kept - set(changes.prunable) else "update --prune"
-        log.warning("%s: gone from the disk, but kept until %s: %s", _subject(name), until, listing(sorted(kept), 3))
+        until = (
+            'you remove their pattern from the setting "files"' if kept - set(changes.prunable) else "update --prune"
+        )
+        log.warning(
+            "%s: these files are no longer on the disk, but their data are still used until %s: %s",
+            _subject(name),
+            until,
+            listing(sorted(kept), 3),
+        )
 
 
 def retire_datasets(connection: Connection, keep: list[str], *, prune: bool) -> None:
@@ -168,7 +180,9 @@ def retire_datasets(connection: Connection, keep: list[str], *, prune: bool) -> 
             log.info("%s: removed", _subject(name))
         elif in_use:
             set_aside_dataset(connection, name)
-            log.warning("%s: no longer in the project, and set aside until update --prune", _subject(name))
+            log.warning(
+                "%s: no longer in the project, so it is not used (update --prune deletes its data)", _subject(name)
+            )
 
 
 def _note_outcome(connection: Connection, job: FileJob, outcome: FileOutcome, result: IngestResult) -> None:

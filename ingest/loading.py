@@ -89,7 +89,7 @@ class Remarks:
         for remark, by_label in self._lines.items():
             sizes = {label: sum(map(size, lines)) for label, lines in by_label.items()}
             note = remark.replace("{}", count(sum(map(len, by_label.values())), self.noun), 1)
-            note += f", of {self._amount(total)}" if (total := sum(sizes.values())) else ""
+            note += f" ({self._amount(total)})" if (total := sum(sizes.values())) else ""
             labels = sorted(filter(None, sizes), key=lambda label: -sizes[label])
             if len(labels) > 1 and total:
                 labels = [f"{label} with {self._amount(sizes[label])}" for label in labels]
@@ -105,9 +105,10 @@ def as_refusal(name: str, fault: Exception) -> FireledgerError:
     if isinstance(fault, FireledgerError):
         return fault
     if isinstance(fault, OSError):
-        fix = fix_for(fault, "Check the file, and the free space.")
+        fix = fix_for(fault, "Check the file, and the free space on the disk.")
         return InputError(f"{name} cannot be read: {fault.strerror or fault}.", fix)
     detail = f"{type(fault).__name__}: {str(fault).partition(chr(10))[0][:200]}"
     return InputError(
-        f"{name} cannot be loaded ({detail}).", "Download or export it again. If it is sound, please report this."
+        f"{name} cannot be loaded ({detail}).",
+        "Download or export it again. If the file is correct, please report this as a bug.",
     )

@@ -31,7 +31,7 @@ def lacks_its_table(path: Path) -> bool:
 def _check_shapefile(file: Loading, source: Source) -> None:
     if not lacks_its_table(file.path):
         return
-    lack = f"lacks the file {file.path.stem}.dbf, which holds its columns"
+    lack = f"needs the file {file.path.stem}.dbf, which contains its columns"
     if source.reader.startswith("tables") or any(key.endswith("_column") or key == "where" for key in source.stated):
         raise InputError(f"{file.path.name} {lack}.", "Copy all the files of the shapefile into one folder.")
     file.notes.append(lack)

@@ -1,6 +1,7 @@
 """What `fireledger.open_project` returns. Each method imports its libraries when it is first called."""
 
 from collections.abc import Mapping, Sequence
+from datetime import date
 from functools import cached_property
 from os import PathLike
 from pathlib import Path
@@ -67,6 +68,45 @@ class OpenProject:
 
         return query_frame(self._database(), query, parameters)
 
+    def export(
+        self,
+        run: str,
+        path: str | PathLike[str],
+        *,
+        species: Sequence[str] = (),
+        years: Sequence[int] = (),
+        countries: Sequence[str] = (),
+        degrees: float | None = None,
+        primap2: bool = False,
+        daily: bool = False,
+        model: str | None = None,
+        mechanism: str | None = None,
+        first_day: date | str | None = None,
+        last_day: date | str | None = None,
+        fires: Sequence[str] = (),
+        without_fires: Sequence[str] = (),
+    ) -> list[Path]:
+        """Do what the command `export` does, and return the files written. `model` is its option --for."""
+        from fireledger.reports.exports import export
+
+        return export(
+            self._database(),
+            run,
+            Path(path),
+            species=_listed(species),
+            years=list(map(int, _listed(years))),
+            countries=_listed(countries),
+            degrees=degrees,
+            primap2=primap2,
+            daily=daily,
+            model=model,
+            mechanism=mechanism,
+            first_day=first_day,
+            last_day=last_day,
+            fires=_listed(fires),
+            without_fires=_listed(without_fires),
+        )
+
     def grid(
         self,
         run: str,
@@ -75,15 +115,29 @@ class OpenProject:
         years: Sequence[int] = (),
         countries: Sequence[str] = (),
         degrees: float | None = None,
+        daily: bool = False,
+        first_day: date | str | None = None,
+        last_day: date | str | None = None,
+        fires: Sequence[str] = (),
+        without_fires: Sequence[str] = (),
     ) -> "xr.Dataset":
         """The emissions of a run or a frozen inventory, as its NetCDF export holds them. It is all in memory."""
         import xarray as xr
 
-        from fireledger.reports.exports import export
-
-        chosen = {"species": _listed(species), "years": list(map(int, _listed(years))), "countries": _listed(countries)}
         with scratch_folder() as folder:
-            (path,) = export(self._database(), run, folder / "grid.nc", **chosen, degrees=degrees, primap2=False)
+            (path,) = self.export(
+                run,
+                folder / "grid.nc",
+                species=species,
+                years=years,
+                countries=countries,
+                degrees=degrees,
+                daily=daily,
+                first_day=first_day,
+                last_day=last_day,
+                fires=fires,
+                without_fires=without_fires,
+            )
             store = xr.backends.NetCDF4DataStore(open_netcdf(path))  # type: ignore[no-untyped-call]
             return xr.load_dataset(store)
 
@@ -113,5 +167,5 @@ class OpenProject:
 
 
 def _listed(given: Any) -> list[Any]:
-    """One species, year or country stands for a list of it."""
+    """One species, year, country or fire stands for a list of it."""
     return [given] if isinstance(given, str | int) else list(given)

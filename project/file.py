@@ -19,7 +19,7 @@ def read_project_file(path: Path) -> dict[str, Any]:
     if not path.is_file():
         raise InputError(
             f"there is no project file {path}.",
-            "Name one with -p FILE, or see an example with: fireledger demo",
+            "Give its path with -p FILE, or create an example with: fireledger demo",
         )
     text = read_text(path)
     try:
@@ -27,16 +27,16 @@ def read_project_file(path: Path) -> dict[str, Any]:
     except tomllib.TOMLDecodeError as error:
         place = re.search(r"line (\d+)", str(error))
         line = text.splitlines()[int(place[1]) - 1].strip() if place else ""
-        fix = "Write paths with /, not \\." if "\\" in line else 'Text stands in straight quotes: key = "text".'
+        fix = "Write paths with /, not \\." if "\\" in line else 'Put text in straight quotes: setting = "text".'
         raise InputError(f"{path} is not valid TOML: {error}.", fix) from None
     if (key := first_unknown(contents, (*_KEYS, *SECTIONS))) is not None:
-        raise InputError(f'{path} has an unknown key, "{key}".', suggest(key, [*_KEYS, *SECTIONS]))
+        raise InputError(f'{path} has an unknown setting, "{key}".', suggest(key, [*_KEYS, *SECTIONS]))
     if not isinstance(contents.get("name"), str) or not contents["name"].strip():
-        raise InputError(f"{path} gives the project no name.", 'Put name = "my_inventory" on its first line.')
+        raise InputError(f"{path} does not give the project a name.", 'Put name = "my_inventory" on its first line.')
     for section in SECTIONS:
         members = contents.setdefault(section, {})
         if not isinstance(members, dict) or not all(isinstance(member, dict) for member in members.values()):
-            raise InputError(f"{path} has [{section}] without a name.", f"Head each one [{section}.NAME].")
+            raise InputError(f"{path} has [{section}] without a name.", f"Write each such heading as [{section}.NAME].")
     return contents
 
 

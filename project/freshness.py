@@ -65,20 +65,20 @@ def find_backlog(connection: Connection, project: Project, *, changing: frozense
         elif name not in products:
             runs[name] = "it has not been computed"
         elif not is_current(connection, run):
-            runs[name] = "its settings, its stored files or the release have changed"
+            runs[name] = "its settings, its stored files or the release of Fireledger have changed"
     # A run's uncertainty rests on the runs of other products.
     unsettled = {name: products[name] for name in (*runs, *retired_runs) if name in products}
     due = due_assessments(connection, project.runs)
     for name in [name for name in project.runs if name not in runs]:
         if others := [other for other, product in unsettled.items() if product != products[name]]:
-            runs[name] = f'its uncertainty rests on run "{others[0]}", which is not up to date'
+            runs[name] = f'its uncertainty depends on run "{others[0]}", which is not up to date'
         elif name in due:
-            runs[name] = "its uncertainty has not been worked out"
+            runs[name] = "its uncertainty has not been calculated"
     for name, inventory in project.inventories.items():
         if parts := [run for run in inventory.runs if run in runs]:
             runs[name] = f'its part "{parts[0]}" is not up to date'
         elif not is_joined(connection, inventory):
-            runs[name] = "it has not been joined from its parts as they are"
+            runs[name] = "it has not been joined from the current results of its parts"
 
     behind = bool(pending or retired_sources or runs or retired_runs)
     reports = [name for name in project.reports if behind or not is_written(connection, project, name)]

@@ -135,15 +135,18 @@ def _country(given: object) -> str:
 def _check_zones(names: list[str], zones: Mapping[str, ZoneSet], groupings: Mapping[str, object]) -> None:
     choose({**dict.fromkeys(BUILT_IN), **groupings, **zones}, names, "zone set")
     if len(set(names)) < len(names):
-        raise InputError("a zone set is named twice, which would double its regions.", "Name each once.")
+        raise InputError(
+            "a zone set is listed twice, so its regions would be counted twice.", "List each zone set once."
+        )
     if names and names[0] in groupings:
         raise InputError(
-            f'"{names[0]}" groups countries, but has no outlines.', "Put a zone set of countries before it."
+            f'"{names[0]}" groups countries, but has no outlines.', "List a zone set that gives countries before it."
         )
     if names and not zones[names[0]].gives_countries:
         raise InputError(
-            f'its first zone set, "{names[0]}", gives no countries.',
-            f'Put one that does first, or add country = "ZMB" or country_column = "NAME" under [zones.{names[0]}].',
+            f'its first zone set, "{names[0]}", does not say which country each zone is in.',
+            "List first a zone set that does,"
+            f' or add country = "ZMB" or country_column = "NAME" under [zones.{names[0]}].',
         )
 
 

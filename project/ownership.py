@@ -34,8 +34,9 @@ def other_owner(connection: Connection, name: str, path: Path) -> Path | None:
 def refuse_namesake(connection: Connection, name: str, path: Path) -> None:
     if owner := other_owner(connection, name, path):
         raise InputError(
-            f'the database "{name}" belongs to {owner}, which has the same name.',
-            "If this is another project, change its name. To take the database, run: fireledger update --take-over",
+            f'the database "{name}" belongs to {owner}, which has the same project name.',
+            "If this is a different project, change its name. To use the database for this project file,"
+            " run: fireledger update --take-over",
         )
 
 
@@ -57,5 +58,5 @@ def database_to_read(path: Path) -> Database:
     if database.cluster:
         with database.borrow(read_only=True) as connection:
             if owner := other_owner(connection, name, path.absolute()):
-                log.warning("these are the results of %s, which has the same name", owner)
+                log.warning("these results belong to %s, which has the same project name", owner)
     return database

@@ -24,7 +24,9 @@ def write_sample(project: Project, name: str, path: Path, design: SampleDesign) 
     """Draw from the stored map of the run `name`. Returns each stratum with its area and its number of points."""
     run = choose(project.runs, [name], "run")[name]
     if path.suffix.lower() not in (".csv", ".gpkg"):
-        raise InputError(f"{path} is of no format that a sample is written in.", "End its name in .csv or .gpkg.")
+        raise InputError(
+            f"a sample cannot be written in the format of {path}.", "Use a file name that ends in .csv or .gpkg."
+        )
     _refuse_existing(path)
     # The run may already name the sample that is about to be drawn.
     run = replace(run, settings=run.settings.model_copy(update={"reference": None}))
@@ -36,7 +38,8 @@ def write_sample(project: Project, name: str, path: Path, design: SampleDesign) 
         _write(draft, points, design.year)
         _refuse_existing(path)
     log.info(
-        "wrote %s to %s, with seed %d. Under burned, put 1 where the land burned in %d, and 0 where it did not.",
+        "wrote %s to %s, with seed %d. In the column burned, enter 1 where the land burned in %d,"
+        " and 0 where it did not.",
         *(count(len(points), "point"), path, design.seed, design.year),
     )
     strata = Counter((point.stratum, point.stratum_ha) for point in points)
@@ -45,7 +48,7 @@ def write_sample(project: Project, name: str, path: Path, design: SampleDesign) 
 
 def _refuse_existing(path: Path) -> None:
     if path.exists():
-        raise InputError(f"{path} exists, and may hold labels.", "Choose another name, or delete it first.")
+        raise InputError(f"{path} already exists, and may contain labels.", "Choose another name, or delete it first.")
 
 
 def _write(path: Path, points: Sequence[DrawnPoint], year: int) -> None:

@@ -93,7 +93,7 @@ def freeze(project: Project, run: str, name: str) -> None:
     """Keep a run unchanged for good, under `name` in the views of the schema `frozen`. It must be up to date."""
     choose(project.results, [run], "run")
     if name in project.results:
-        raise InputError(f'"{name}" is the name of a run.', 'Choose another, such as "submission_2026".')
+        raise InputError(f'"{name}" is already the name of a run.', 'Choose another, such as "submission_2026".')
     with open_database(project.name).writing() as connection:
         claim(connection, project.name, project.path)
         with recorded(connection, "freeze", name):
@@ -108,11 +108,11 @@ def _refuse_stale(connection: Connection, project: Project, run: str) -> None:
     published = {name for (name,) in connection.execute("SELECT name FROM dataset WHERE kind = 'reported'")}
     published |= {name for name, dataset in project.datasets.items() if dataset.kind == "reported"}
     changed = [
-        f'the published figures of "{name}" have changed' for name in backlog.pending_sources if name in published
+        f'the published values of "{name}" have changed' for name in backlog.pending_sources if name in published
     ]
     if reason := backlog.runs.get(run) or next(iter(changed), None):
         raise InputError(
-            f'run "{run}" is not up to date, so it was not frozen: {reason}.', "Run first: fireledger update"
+            f'run "{run}" is not up to date, so it was not frozen: {reason}.', "First run: fireledger update"
         )
 
 
@@ -191,11 +191,15 @@ class _Writer:
                 continue
             if not force and is_current(self.connection, run):
                 is_assessed = name not in due_assessments(self.connection, self.project.runs)
-                log.info('run "%s": %s', name, "up to date" if is_assessed else "only its uncertainty is to redo")
+                log.info(
+                    'run "%s": %s',
+                    name,
+                    "up to date" if is_assessed else "only its uncertainty has to be calculated again",
+                )
                 self.outcome.runs[name] = RunResult(published=False)
                 continue
             if self.project.sources_of(run) & self._unusable():
-                log.info('run "%s": left as it was, for want of its files', name)
+                log.info('run "%s": not updated, because its input files did not load', name)
                 continue
             with self._job("compute", "run", name) as job:
                 result = self.outcome.runs[name] = compute_run(
@@ -212,7 +216,7 @@ class _Writer:
     def _join(self, inventory: JoinedSeries, *, force: bool) -> None:
         name, runs = inventory.name, self.project.runs
         if behind := [run for run in inventory.runs if not is_current(self.connection, runs[run])]:
-            log.info('inventory "%s": left as it was, for want of the run "%s"', name, behind[0])
+            log.info('inventory "%s": not updated, because the run "%s" is not up to date', name, behind[0])
         elif force or not is_joined(self.connection, inventory):
             with self._job("compute", "inventory", name):
                 checks = join_series(self.connection, self.database, self.workers, inventory)
@@ -229,7 +233,7 @@ class _Writer:
     def report(self, names: Sequence[str], *, force: bool) -> None:
         for name, settings in choose(self.project.reports, names, "report").items():
             if self.outcome.errors and not value(self.connection, _HAS_RESULTS, settings.run):
-                log.info('report "%s": not written, for want of its run', name)
+                log.info('report "%s": not written, because its run has no results', name)
             elif force or not is_written(self.connection, self.project, name):
                 with self._job("report", "report", name) as job:
                     text_sha256 = text_checksum(self.project, name)

@@ -69,6 +69,8 @@ class RunStatus:
     """The detail of each quality check that does not pass."""
     reason: str | None = None
     """Why it is not up to date."""
+    provisional: list[Period] = field(default_factory=list)
+    """The months after its last map that have a provisional estimate."""
 
 
 @dataclass(frozen=True)
@@ -151,7 +153,9 @@ def _run(connection: Connection, name: str, method: str, reason: str | None) -> 
     query = "SELECT name, detail FROM quality_checks WHERE run = %s AND status <> 'pass' ORDER BY name"
     findings = dict(connection.execute(query, [name]))
     when = computed_at.isoformat(" ", "seconds")
-    return RunStatus(name, method, "stale" if reason else "up to date", when, findings, reason)
+    query = "SELECT DISTINCT year, month FROM provisional_months WHERE run = %s ORDER BY 1, 2"
+    provisional = [Period(*row) for row in connection.execute(query, [name])]
+    return RunStatus(name, method, "stale" if reason else "up to date", when, findings, reason, provisional)
 
 
 def dry_run(project: Project, *, prune: bool = False) -> list[str]:
@@ -163,7 +167,7 @@ def dry_run(project: Project, *, prune: bool = False) -> list[str]:
             if source.download:
                 zones = partial(_expected_footprint, connection, project, name)
                 fetched = fetch(name, source.download, project.folder, zones, dry_run=True)
-                steps += [f"cannot tell what to fetch: {error.cause}" for error in fetched.errors]
+                steps += [f"cannot find out what to fetch: {error.cause}" for error in fetched.errors]
                 steps += [f"fetch {name}: {path}" for path in fetched.files]
                 changing |= {name} if fetched.files else set()
         if prune:
@@ -194,7 +198,7 @@ def _steps(backlog: Backlog) -> Iterator[str]:
         elif any(actions.values()):
             yield from (f"{action} {name}: {path}" for action, paths in actions.items() for path in paths)
         elif changes.pending:
-            yield f"note what has changed about {name}, and load no file"
+            yield f"record the changes to {name}, without loading any file"
     yield from (f"set aside {name}, with all its files" for name in backlog.retired_sources)
     yield from (f"load {name} again, if another part of it is then needed" for name in backlog.layers_in_doubt)
     yield from (f"compute {name}" for name in backlog.runs)

@@ -33,5 +33,5 @@ def as_writer(command: str, project: str, work: Callable[[Connection, Database],
             hopeless = database is None or isinstance(error, psycopg.errors.DiskFull | psycopg.errors.OutOfMemory)
             if hopeless or (seconds := next(waits, None)) is None:
                 raise
-            log.warning("the database went away, so the %s starts again: %s", command, one_line(error))
+            log.warning("the connection to the database was lost, so the %s starts again: %s", command, one_line(error))
             time.sleep(seconds)

@@ -16,8 +16,11 @@ from fireledger.reports.paths import PathStripper, find_stripper
 from fireledger.reports.settings import Report
 
 HERE = "run = %(run)s AND country = %(country)s AND year = ANY(%(years)s)"
-WORTH_TELLING = "(status <> 'pass' OR name = 'area_adjustment')"
-"""The checks that go with the figures wherever they go. An adjustment by a sample is no fault, but must be known."""
+WORTH_TELLING = "(status <> 'pass' AND name <> 'provisional' OR name = 'area_adjustment')"
+"""The checks that go with the figures wherever they go. An adjustment by a sample is no fault, but must be known.
+
+No figure holds provisional months, so their check is left out.
+"""
 
 
 @contextmanager

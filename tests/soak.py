@@ -32,7 +32,11 @@ from tests.work import FOREST, GRASSLAND, SAVANNA, Work
 PIXEL_HA, WIDTH, TILES = 100, 600, 3
 VICTIMS = ("command", "worker", "backend", "server")
 STAGES = ("load", "compute", "uncertainty", "report")
-NOTICED_BY = {"worker": "a worker died", "backend": "the database went away", "server": "the database went away"}
+NOTICED_BY = {
+    "worker": "a worker process stopped",
+    "backend": "the connection to the database was lost",
+    "server": "the connection to the database was lost",
+}
 COMPARED = (
     "activity_by_region_month",
     "emissions_by_region_month",

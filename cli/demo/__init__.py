@@ -32,7 +32,9 @@ def write_demo(path: Path) -> Path:
     if marker.exists() and path.exists():
         return path
     if not marker.exists() and (path.exists() or (data.exists() and any(data.iterdir()))):
-        raise InputError(f"{path.parent} holds other work, which the demo could overwrite.", "Name another folder.")
+        raise InputError(
+            f"{path.parent} contains other files, which the demo could overwrite.", "Choose another folder."
+        )
     log.info("writing a synthetic project in %s", path.parent)
     data.mkdir(parents=True, exist_ok=True)
     marker.write_text("Fireledger generated every file here. None describes a real place.\n", "utf-8")

@@ -4,14 +4,27 @@ import csv
 import json
 from collections.abc import Iterable, Sequence
 from datetime import date, timedelta
+from itertools import islice
 from pathlib import Path
 
 import numpy as np
 
 from fireledger.cli.demo.formats import write_geotiff, write_modis_hdf
-from fireledger.cli.demo.landscape import COARSE, CORNER, COUNTRY, NEIGHBOUR, PIXEL_M, TILE_NAME, YEARS, Landscape
+from fireledger.cli.demo.landscape import (
+    COARSE,
+    CORNER,
+    COUNTRY,
+    NEIGHBOUR,
+    PIXEL_M,
+    TILE_NAME,
+    UNMAPPED_MONTHS,
+    UNMAPPED_YEAR,
+    YEARS,
+    Landscape,
+)
 from fireledger.cli.demo.records import crop_records, fire_records
 from fireledger.core.arrays import Array
+from fireledger.core.periods import Period
 from fireledger.core.progress import track
 from fireledger.core.projection import MODIS_SINUSOIDAL
 
@@ -82,6 +95,12 @@ def _write_fires(land: Landscape, data: Path) -> dict[str, dict[int, float]]:
     """Returns the hectares of each category and year."""
     mapped_ha = {name: dict.fromkeys(YEARS, 0.0) for name in _RECORDED_CLASSES}
     fires: list[tuple[object, ...]] = []
+
+    def detect(period: Period, days: Array) -> None:
+        for longitude, latitude, day in land.active_fires(period, days):
+            when = date(period.year, 1, 1) + timedelta(days=day - 1)
+            fires.append((f"{latitude:.4f}", f"{longitude:.4f}", when, "1225", "Aqua", 20 + len(fires) * 7 % 80))
+
     months = (month for year in YEARS for month in land.burn_dates(year))
     for period, days in track(months, "writing burned area", 12 * len(YEARS)):
         path = data / "burned" / _granule("MCD64A1", period.year, period.days[0])
@@ -90,9 +109,9 @@ def _write_fires(land: Landscape, data: Path) -> dict[str, dict[int, float]]:
             mapped_ha[name][period.year] += np.isin(land.land_cover[days > 0], classes).sum() * PIXEL_M**2 / 1e4
         mask = land.second_opinion(period, days)
         write_geotiff(data / "masks" / f"mask_{period}.tif", mask, MODIS_SINUSOIDAL, CORNER, 2 * PIXEL_M, nodata=255)
-        for longitude, latitude, day in land.active_fires(period, days):
-            when = date(period.year, 1, 1) + timedelta(days=day - 1)
-            fires.append((f"{latitude:.4f}", f"{longitude:.4f}", when, "1225", "Aqua", 20 + len(fires) * 7 % 80))
+        detect(period, days)
+    for period, days in islice(land.burn_dates(UNMAPPED_YEAR), UNMAPPED_MONTHS):
+        detect(period, days)
     header = ["latitude", "longitude", "acq_date", "acq_time", "satellite", "confidence"]
     _write_csv(data / "fire_archive_synthetic.csv", header, fires)
     return mapped_ha

@@ -23,6 +23,8 @@ TILE_NAME = "h16v10"
 CORNER = (-2 * MODIS_TILE_M, -MODIS_TILE_M)
 GRID = Grid(MODIS_SINUSOIDAL, *CORNER, PIXEL_M, PIXEL_M)
 YEARS = (2021, 2022, 2023)
+UNMAPPED_YEAR, UNMAPPED_MONTHS = 2024, 7
+"""Its first months have active fires, but no map yet."""
 
 COUNTRY, NEIGHBOUR = "XMB", "XKA"  # ISO 3166 leaves XAA to XZZ for private use
 _CAPITALS = {
@@ -34,7 +36,7 @@ _CAPITALS = {
     ("Karoo Coast", NEIGHBOUR): (1000, 640),
 }
 _SHARE_OF_BURNING = (0, 0, 0.002, 0.01, 0.06, 0.14, 0.22, 0.28, 0.19, 0.08, 0.015, 0.003)
-_YEARLY_BURNED_SHARE = dict(zip(YEARS, (0.17, 0.21, 0.15), strict=True))
+_YEARLY_BURNED_SHARE = dict(zip((*YEARS, UNMAPPED_YEAR), (0.17, 0.21, 0.15, 0.19), strict=True))
 
 
 class Landscape:

@@ -117,9 +117,14 @@ def spread_biofuels(context: Context, plan: Plan) -> BiofuelRows:
                     MonthlyUse(use.country, year, use.fuel, int(month) + 1, bool(southern), dry_matter_t, factors)
                 )
     if unplaced:
-        rows.caveats.append(f"the biofuels of {listing(sorted(unplaced))} are left out, for want of a zone with people")
+        rows.caveats.append(
+            f"the biofuels of {listing(sorted(unplaced))} are left out, because no zone there has any population"
+        )
     if unscaled:
-        rows.caveats.append(f"the biofuels of {listing(sorted(unscaled))} are another year's, for want of drivers")
+        rows.caveats.append(
+            f"the biofuel use of {listing(sorted(unscaled))} is that of another year,"
+            " because there are no drivers to scale it with"
+        )
     return rows
 
 
@@ -127,7 +132,9 @@ def _people(context: Context, countries: set[str], years: list[int], cell_degree
     dataset = context.stored.inputs["population"]
     layers = find_layers(context.connection, dataset)
     if not context.stored.zone_sets or len({layer.grid for layer in layers}) > 1:
-        raise InputError("biofuels need zones, and a population on one grid.", "Give the run both.")
+        raise InputError(
+            "biofuels need zones, and a population dataset whose files are all on one grid.", "Add both to the run."
+        )
     grid, is_count = layers[0].grid, parse_unit(layers[0].meaning.unit or "").dimension == "count"
     population = Input("population", "people", unit="people" if is_count else "people/km2")
     with concerning(f'dataset "{dataset.name}"'):

@@ -6,7 +6,7 @@ from dataclasses import dataclass, field, replace
 
 import numpy as np
 
-from fireledger.compute.burned_area.base import AreaSource, PixelAreas, Slot
+from fireledger.compute.burned_area.base import AreaSource, BurnDays, PixelAreas, Slot, WholePixels
 from fireledger.compute.burned_area.rasters import RasterSource, Verdict, verdicts
 from fireledger.compute.context import Context
 from fireledger.compute.spatial.active_fires import FireCounts, StoredFires
@@ -39,12 +39,28 @@ def _located(
 
 
 @dataclass(frozen=True)
-class FireSlot(Slot):
+class _DetectedSlot(Slot):
+    """Cells of 1 km with active fires."""
+
+    fires: FireCounts
+
+    def burn_days(self, connection: Connection, burned: PixelAreas | WholePixels) -> BurnDays:
+        """The area of a cell is shared among its detections."""
+        assert isinstance(burned, PixelAreas)
+        seen = self.fires.detections(connection, [self.block])
+        if not (counted := np.isin(seen.pixel, burned.pixel)).any():
+            return BurnDays(seen.pixel[:0], seen.day[:0], np.zeros(0))
+        which, (pixel, day) = group([seen.pixel[counted], seen.day[counted]])
+        fires, (cell, _) = np.bincount(which).astype(float), group([pixel])
+        return BurnDays(pixel, day, fires / totals(cell, fires)[cell])
+
+
+@dataclass(frozen=True)
+class FireSlot(_DetectedSlot):
     """The whole 1 km cell of an active fire counts as burned (Ito and Penner 2004, paragraph 13), or a stated area."""
 
     area_source = "active fires"
 
-    fires: FireCounts
     area_per_fire_ha: float | None
 
     def read(self, connection: Connection, zones: ZoneMap) -> PixelAreas:
@@ -57,12 +73,16 @@ class FireSlot(Slot):
 class ActiveFireSource(AreaSource):
     def __init__(self, fires: StoredFires) -> None:
         self._fires, self._each_ha = fires, fires.dataset.use.area_per_fire_ha
-        self.watched = fires.watched
+        self.watched, self.partial_months = fires.watched, fires.partial_months
         self.ingested_ha = {
             period: count * self._each_ha if self._each_ha else cells * _CELL_HA
             for period, (cells, count) in fires.cells_and_fires.items()
         }
-        rule = f"each counts as {self._each_ha:g} ha" if self._each_ha else "each 1 km cell with one counts as burned"
+        rule = (
+            f"each fire counts as {self._each_ha:g} ha"
+            if self._each_ha
+            else "each 1 km cell with a fire counts as burned"
+        )
         self.caveats = (f"it is a rough estimate from active fires: {rule}",)
 
     def slots(self, periods: set[Period]) -> Iterator[Slot]:
@@ -72,10 +92,9 @@ class ActiveFireSource(AreaSource):
 
 
 @dataclass(frozen=True)
-class _AddingSlot(Slot):
+class _AddingSlot(_DetectedSlot):
     area_source = ADDED
 
-    fires: FireCounts
     maps: Mapping[Period, tuple[Layer, ...]]
     """The layers of burned area near the block."""
 

@@ -88,7 +88,8 @@ class BareTableSource(AreaSource):
         if row := next((row for row in rows if not (row.notation_key or row.category or self._has_a_default)), None):
             raise InputError(
                 f"{row.origin} does not say what kind of land burned.",
-                'Give the table a column "category" or "stratum", or add a key such as category = "savanna" to it.',
+                'Add a column "category" or "stratum" to the table,'
+                ' or add a setting such as category = "savanna" to the dataset.',
             )
         self._figures: dict[Period, list[_Figure]] = {period: [] for period in table.watched}
         self._igbp_of = cache(self._igbp)
@@ -149,8 +150,8 @@ class BareTableSource(AreaSource):
             name, stratum = list(run.strata.items())[int(given.values[0]) - 1]
             if stratum.is_by_harvest:
                 raise InputError(
-                    f'its hectares cannot be of the stratum "{name}", whose fuel is by harvest.',
-                    'Give that stratum a fuel by area, or the table a column "stratum".',
+                    f'the table gives hectares, but the fuel of the stratum "{name}" is calculated from the harvest.',
+                    'Give that stratum a fuel per hectare, or add a column "stratum" to the table.',
                 )
             category = category or stratum.category
         constant = int(next(iter(run.inputs["land_cover"].values), 0))
@@ -171,8 +172,9 @@ def _of_country(rows: list[Any], country: str) -> tuple[list[Any], list[str]]:
             others_ha[row.country] += row.burned_ha or 0
     if not own:
         raise InputError(
-            f"it has no row of {country}, only of {listing(others_ha)}.",
-            f'Correct country in the project file, or add aliases = {{ "NAME" = "{country}" }} to the dataset.',
+            f"the table has no rows for {country}, only for {listing(others_ha)}.",
+            "Correct the setting country in the project file,"
+            f' or add aliases = {{ "NAME" = "{country}" }} to the dataset.',
         )
     others = listing(f"{name} ({area_ha:,.0f} ha)" for name, area_ha in others_ha.items())
     return own, [f"the rows of other countries are left out: {others}"] if others else []
@@ -191,7 +193,7 @@ def _zones(rows: list[Any], country: str) -> list[Zone]:
     )
     if whole and len(names) > 1:
         raise InputError(
-            f"{quoted(whole)} stands among its regions, so all the area may count twice.",
+            f"{quoted(whole)} is listed among its own regions, so all the area may be counted twice.",
             f'If it is the total, add ignore = ["{whole}"] to the dataset.'
             f' If it is a region, add aliases = {{ "{whole}" = "{whole} region" }}.',
         )

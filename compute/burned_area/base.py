@@ -3,6 +3,7 @@
 from abc import ABC, abstractmethod
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
+from types import MappingProxyType
 from typing import ClassVar, NamedTuple, Self
 
 from fireledger.compute.spatial.zoning import Place, ZoneMap
@@ -14,6 +15,8 @@ from fireledger.db.database import Connection
 
 GIVEN_FUEL = "given_fuel"
 """The input that holds a table's dry matter for each hectare, or 1 if it stands in place of the area, or NaN."""
+DAY = "day"
+"""The input that holds the day of the year of a perimeter, or 0."""
 
 
 @dataclass(frozen=True)
@@ -43,6 +46,17 @@ class WholePixels(NamedTuple):
     burned: PixelSet
     duplicate_ha: float
     coverage_ha: tuple[FloatArray, FloatArray]
+
+
+class BurnDays(NamedTuple):
+    """The days on which the pixels of a slot burned, in the order of the pixels and then of the days."""
+
+    pixel: IntArray
+    day: IntArray
+    """Of the year."""
+    share: FloatArray | None = None
+    """Of the pixel's area, if that is shared among days."""
+    patch: IntArray | None = None
 
 
 class Sighting(NamedTuple):
@@ -79,6 +93,10 @@ class Slot(ABC):
     def read_whole(cls, connection: Connection, slots: Sequence[Self], zones: ZoneMap) -> list[WholePixels] | None:
         """Some slots of one block at once, if in all of them pixels burn whole and go by their centres."""
         return None
+
+    def burn_days(self, connection: Connection, burned: PixelAreas | WholePixels) -> BurnDays:
+        """The dates of what was read of it, if it has any."""
+        raise NotImplementedError
 
     @property
     def is_by_cell(self) -> bool:
@@ -148,6 +166,12 @@ class AreaSource(ABC):
     """What it covers of them."""
     given_fuel: frozenset[str] = frozenset()
     """The strata whose dry matter it gives."""
+    partial_months: Mapping[Period, tuple[int, ...]] = MappingProxyType({})
+    """For each month that it covers only in part, the days of the year that it does cover."""
+
+    def lack_of_days(self, periods: set[Period]) -> str | None:
+        """Why it cannot date its fires, unless it is a map of burn dates or a list of active fires."""
+        return "the burned area is stored by month or year (only burn dates and dated perimeters keep their days)"
 
     @abstractmethod
     def slots(self, periods: set[Period]) -> Iterator[Slot]:

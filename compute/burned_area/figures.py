@@ -161,7 +161,7 @@ def table_figures(
     )
     countries, named = frozenset().union(*watched.values()), set(zones.values())
     if silent := sorted(zone.name for zone in names.zones if zone.country in countries and zone not in named):
-        caveats.append(f"it never names {listing(silent)}, so nothing is taken to have burned there")
+        caveats.append(f"the table has no rows for {listing(silent)}, so it is assumed that nothing burned there")
     given = {figure: (given_ha[figure], given_t[figure]) for figure in given_t}
     return TableFigures(burned_ha, keys, partial, watched, tuple(caveats), given)
 
@@ -240,8 +240,10 @@ def _gaps(keys: dict[FigureKey, set[str]], written: set[FigureKey]) -> list[str]
             ]
             years[figure.zone.name, ", ".join(map(str, [*kind, *missing]))].add(figure.period.year)
     gaps = [f"{zone} in {listing(sorted(years[zone, what]))} ({what})" for zone, what in sorted(years)]
-    advice = '. If an absent row means no fire, add absent_rows = "zero" to the dataset' * (not written >= keys.keys())
-    return [f"it lacks a figure for {listing(gaps, 20)}{advice}"] if gaps else []
+    advice = '. If a missing row means that nothing burned, add absent_rows = "zero" to the dataset' * (
+        not written >= keys.keys()
+    )
+    return [f"the table has no value for {listing(gaps, 20)}{advice}"] if gaps else []
 
 
 def _count_once(rows: list[tuple[FigureKey, Any]], *, add: bool, column: str = "burned_ha") -> dict[FigureKey, float]:
@@ -251,9 +253,10 @@ def _count_once(rows: list[tuple[FigureKey, Any]], *, add: bool, column: str = "
         burned_ha, origin = by_file[figure].get(row.source_file_id, (0.0, ""))
         if origin and not add:
             raise InputError(
-                f"{row.origin} gives {figure.zone.name} a second figure for {figure.period}, after {origin}.",
-                'If one is a total or another item, choose rows with where = { COLUMN = "value" }.'
-                ' If each row is a fire of its own, add repeated_rows = "add".',
+                f"{row.origin} gives a second value for {figure.zone.name} in {figure.period}."
+                f" The first is in {origin}.",
+                'If one of them is a total or a different item, select rows with where = { COLUMN = "value" }.'
+                ' If each row is a separate fire, add repeated_rows = "add".',
             )
         by_file[figure][row.source_file_id] = burned_ha + getattr(row, column), row.origin
 
@@ -262,12 +265,16 @@ def _count_once(rows: list[tuple[FigureKey, Any]], *, add: bool, column: str = "
     for figure, files in by_file.items():
         (figures[figure], origin), *others = files.values()
         if other := next((at for ha, at in others if not math.isclose(ha, figures[figure], rel_tol=1e-9)), None):
-            raise InputError(f"{origin} and {other} disagree on {figure.zone.name} in {figure.period}.", "Keep one.")
+            raise InputError(
+                f"{origin} and {other} give different values for {figure.zone.name} in {figure.period}.",
+                "Keep only one of them.",
+            )
         if figure.period.month and figure.whole_year in whole_years:
             raise InputError(
-                f"{origin} gives a month of {figure.zone.name} in {figure.period.year}, as well as the year.",
-                "Keep the months or the year, or the area would count twice."
-                ' If it is the area of no known month, write "unknown" for its month.',
+                f"{origin} gives a monthly value for {figure.zone.name} in {figure.period.year},"
+                " but there is also a value for that whole year.",
+                "Keep either the months or the year, or the area would be counted twice."
+                ' If the yearly row is area whose month is not known, write "unknown" as its month.',
             )
     return figures
 
@@ -289,7 +296,7 @@ def _caveats(rows: list[Any], zones: dict[tuple[str, str | None], Zone]) -> list
     caveats = []
     telling = (row for row in rows if row.notation_key != _NOT_ESTIMATED)
     if unmatched := sorted({row.zone for row in telling if (row.zone, row.country) not in zones}):
-        caveats.append(f"the notation keys of {listing(unmatched)} are left out, since there is no such zone")
+        caveats.append(f"the notation keys of {listing(unmatched)} are left out, because there is no such zone")
     burned_ha: dict[tuple[str, str | None], float] = defaultdict(float)
     for row in rows:
         burned_ha[row.zone, row.country] += row.burned_ha or 0
@@ -297,8 +304,8 @@ def _caveats(rows: list[Any], zones: dict[tuple[str, str | None], Zone]) -> list
         is_its_name = fold(zone.name) in (fold(name), fold(without_footnote(name)))
         if not is_its_name and (_code(zone.name) != zone.country or name.isdecimal()):
             caveats.append(
-                f"the {burned_ha[name, country]:,.0f} ha of {quoted(name) if name else 'the table'}"
-                f" are all given to {zone.name}, the only zone of {zone.country}"
+                f"the {burned_ha[name, country]:,.0f} ha of {quoted(name) if name else 'the table'} are all assigned"
+                f" to {zone.name}, the only zone of {zone.country}"
             )
     return caveats
 
@@ -309,21 +316,21 @@ def _match(rows: list[Any], names: ZoneNames, zone_set: str) -> dict[tuple[str, 
     figures = [row for row in rows if not row.notation_key]
     if row := next((row for row in rows if not row.zone and len(found["", row.country]) != 1), None):
         raise InputError(
-            f'{row.origin} does not say which zone of "{zone_set}" it is of.',
+            f'{row.origin} does not say which zone of "{zone_set}" it belongs to.',
             'Add zone_column = "NAME" to the dataset.',
         )
     if lost := [row for row in figures if not found[row.zone, row.country]]:
         name, *others = dict.fromkeys(row.zone for row in lost)
         aliases = ", ".join(f'"{each}" = "ZONE"' for each in [name, *others][:3])
         raise InputError(
-            f'{lost[0].origin}: "{name}" is no zone of "{zone_set}"'
-            + (f", nor are {listing(map(quoted, others), 100)}." if others else "."),
+            f'{lost[0].origin}: "{name}" is not a zone of "{zone_set}"'
+            + (f". These are not zones either: {listing(map(quoted, others), 100)}." if others else "."),
             f'{names.suggest(name)} Add aliases = {{ {aliases} }} to the dataset, or ignore = ["{name}"].',
         )
     if row := next((row for row in figures if len(found[row.zone, row.country]) > 1), None):
         countries = listing(zone.country for zone in found[row.zone, row.country])
         raise InputError(
-            f'{row.origin}: "{row.zone}" is a zone of {countries}.',
+            f'{row.origin}: there is a zone "{row.zone}" in several countries: {countries}.',
             'Add country_column = "NAME" to the dataset.',
         )
     return {key: zones[0] for key, zones in found.items() if len(zones) == 1}

@@ -22,8 +22,8 @@ def refuse_too_fine(grid: Grid, pixels_by_period: Sequence[float]) -> None:
         degrees = 10 * math.sqrt(excess) * grid.pixel_m / METRES_PER_DEGREE
         step = 10 ** math.floor(math.log10(degrees))
         raise InputError(
-            f"its grid of {grid.pixel_m:,.3g} m takes {most:,.0f} pixels in one period and {total:,.0f} in all."
+            f"its grid of {grid.pixel_m:,.3g} m needs {most:,.0f} pixels in one period and {total:,.0f} in all."
             f" The limits are {limits.GRID_PIXELS:,} and {limits.RUN_PIXELS:,}.",
-            f"Give the dataset a coarser one, such as grid = {math.ceil(degrees / step) * step:g}."
+            f"Give the dataset a coarser grid, such as grid = {math.ceil(degrees / step) * step:g}."
             " The burned area stays the same.",
         )

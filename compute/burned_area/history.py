@@ -42,8 +42,9 @@ class Histories:
         for slot in slots:
             if not slot.shows_scars:
                 raise InputError(
-                    "it does not say which pixels burned, so it gives no years_since_fire.",
-                    'Add that to the inputs of the run, as a map or as a constant such as "3 years".',
+                    "the burned area does not show which pixels burned,"
+                    " so years_since_fire cannot be calculated from it.",
+                    'Add years_since_fire to the inputs of the run, as a map or as a constant such as "3 years".',
                 )
             self._by_block[slot.block].append(slot)
         self._bounds = {block: block.grid.bounds(block.window) for block in self._by_block}

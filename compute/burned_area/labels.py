@@ -32,7 +32,8 @@ class LabelledRows:
         own = [name for name, given in run.inputs.items() if given.with_burned_area]
         if twice := [name for name in told if name in run.inputs and name not in own]:
             raise InputError(
-                f"its rows say {twice[0]}, and so does the run.", f"Take {twice[0]} out of the run's inputs."
+                f"{twice[0]} is given twice: in the rows of the table, and as an input of the run.",
+                f"Remove {twice[0]} from the run's inputs.",
             )
         self.told: tuple[str, ...] = tuple(name for name in ("stratum", *LAND_STATUS) if name in (*told, *own))
         weighed = [row for row in self.rows if row.dry_matter_t is not None]
@@ -54,7 +55,8 @@ class LabelledRows:
         category = row.category or (None if stratum else name)
         if stratum and category not in (None, stratum.category):
             raise InputError(
-                f'{row.origin} is of {category}, but its stratum "{name}" is {stratum.category}.',
+                f"{row.origin} has the category {category},"
+                f' but its stratum "{name}" has the category {stratum.category}.',
                 f"Correct the row, or the category under [strata.{name}].",
             )
         if row.dry_matter_t is not None:
@@ -63,19 +65,23 @@ class LabelledRows:
                 raise InputError(
                     f"{row.origin} gives dry matter but no area, "
                     + (
-                        "so the organic soil that burned is not known." if on_soil else "so it cannot be laid on a map."
+                        "so the amount of organic soil that burned is not known."
+                        if on_soil
+                        else "so it cannot be placed on a map."
                     ),
-                    "Give its area too." + " Or remove the key zones from the dataset." * (not on_soil),
+                    "Add the burned area to that row."
+                    + " Or remove the setting zones from the dataset." * (not on_soil),
                 )
         elif not row.notation_key and (row.production_t is not None) != bool(stratum and stratum.is_by_harvest):
             if row.production_t is None:
                 raise InputError(
-                    f'{row.origin} gives an area, but the fuel of "{name}" is by harvest.',
-                    "Read the crop harvested with production_column, or give the stratum a fuel by area.",
+                    f'{row.origin} gives an area, but the fuel of "{name}" is calculated from the harvest.',
+                    "Read the harvested amount with production_column, or give the stratum a fuel per hectare.",
                 )
             raise InputError(
-                f"{row.origin} gives a harvest of {quoted(name or 'no stratum')}, whose residues are not known.",
-                f"Give [strata.{name or 'NAME'}] its residue_ratio, dry_matter_fraction, fraction_burned and source.",
+                f"{row.origin} gives a harvest for {quoted(name or 'no stratum')},"
+                " but the amount of residue is not known.",
+                f"Add residue_ratio, dry_matter_fraction, fraction_burned and source under [strata.{name or 'NAME'}].",
             )
         amount = row.burned_ha if row.production_t is None else row.production_t
         if stratum:
@@ -89,17 +95,17 @@ def _stratum_names(run: Run, rows: list[Any]) -> dict[str, str]:
     first = {row.stratum: row for row in reversed(rows) if row.stratum}
     numbers = {text: None if text.isdecimal() else class_number(text, known) for text in reversed(first)}
     if lost := [text for text, number in numbers.items() if number is None]:
-        others = f", nor are {listing(map(quoted, lost[1:]), 100)}" if lost[1:] else ""
+        others = f" (nor are {listing(map(quoted, lost[1:]), 100)})" if lost[1:] else ""
         if not run.strata:
             raise InputError(
-                f'{first[lost[0]].origin}: "{lost[0]}" is no category{others},'
-                f" and {run.settings.method} takes no strata.",
-                'Use method = "ipcc2006", or give the table categories.',
+                f'{first[lost[0]].origin}: "{lost[0]}" is not a known category{others},'
+                f" and the method {run.settings.method} does not use strata.",
+                'Use method = "ipcc2006", or write categories in the table.',
             )
         raise InputError(
-            f'{first[lost[0]].origin}: "{lost[0]}" is no stratum of the project{others}.',
+            f'{first[lost[0]].origin}: "{lost[0]}" is not a stratum of the project{others}.',
             f'{suggest(lost[0], run.strata)} Add a section [strata."{lost[0]}"] with its category,'
-            f' or aliases = {{ "{lost[0]}" = "STRATUM" }} to the dataset.',
+            f' or add aliases = {{ "{lost[0]}" = "STRATUM" }} to the dataset.',
         )
     return {text: known[number - 1] for text, number in numbers.items() if number}
 
@@ -114,7 +120,7 @@ def typical_class(run: Run, category: str) -> int:
     """The IGBP class that stands for a category."""
     classes = [igbp for igbp in range(1, len(IGBP) + 1) if CATEGORIES[run.categories[igbp]] == category]
     if not classes:
-        raise InputError(f"no land-cover class is {category}.", 'Mend the table "categories".')
+        raise InputError(f"no land-cover class belongs to the category {category}.", 'Correct the table "categories".')
     return max(classes, key=lambda igbp: bool(run.tables["categories"].row(igbp)["typical"]))
 
 
@@ -125,6 +131,7 @@ def refuse_another_category(run: Run, category: str, stand_in: int | None) -> No
     name = ["", *run.strata][int(number)]
     if name and (other := run.strata[name].category) != category:
         raise InputError(
-            f'its hectares of {category} cannot be of the stratum "{name}", which is {other}.',
-            f'Give the run strata by category, as stratum = {{ {other} = "{name}" }}, or the table a column "stratum".',
+            f'the table has hectares of {category}, but the stratum "{name}" has the category {other}.',
+            f'Give the run a stratum for each category, as in stratum = {{ {other} = "{name}" }},'
+            ' or add a column "stratum" to the table.',
         )

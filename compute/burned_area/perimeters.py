@@ -12,15 +12,16 @@ from typing import Any, Self
 import numpy as np
 import shapely
 
-from fireledger.compute.burned_area.base import AreaSource, PixelAreas, Slot
+from fireledger.compute.burned_area.base import DAY, AreaSource, BurnDays, PixelAreas, Slot, WholePixels
 from fireledger.compute.burned_area.grid_size import pixels_in, refuse_too_fine
 from fireledger.compute.spatial.zoning import ZoneMap, exact_coverage, on_block
-from fireledger.core.arrays import FloatArray, totals
+from fireledger.core.arrays import FloatArray, group, totals
 from fireledger.core.classes import FIRE_TYPES
 from fireledger.core.digest import ADDRESS
 from fireledger.core.errors import InputError
 from fireledger.core.grid import BLOCK, Block, Bounds, Grid, Window
-from fireledger.core.periods import ANY, Period
+from fireledger.core.periods import ANY, Period, describe
+from fireledger.core.progress import count
 from fireledger.core.shapes import Shape, area_ha, only_polygons, repair
 from fireledger.db.catalogue import StoredDataset
 from fireledger.db.database import Connection
@@ -50,6 +51,8 @@ class _Perimeter:
     counted_elsewhere: tuple[_Outline, ...]
     """The perimeters of other periods that keep the land which they share with it."""
     fire_type: str
+    day: int
+    """Of the year, or 0."""
     burned_ha: float
     reaches: bool
     """Whether it may reach into the block. If not, it may overlap one that does."""
@@ -69,7 +72,7 @@ class PerimeterSlot(Slot):
         tree, duplicate_ha = shapely.STRtree(outlines), 0.0
         zone_shapes = repair(np.array([shape for _, shape in zones.shapes], object))
         zone_tree = shapely.STRtree(zone_shapes)
-        pieces: list[tuple[Shape, int, int, float]] = []
+        pieces: list[tuple[Shape, int, int, int, float]] = []
         for number, row in enumerate(self.perimeters):
             if not row.reaches:
                 continue
@@ -88,17 +91,30 @@ class PerimeterSlot(Slot):
                 rest = rest if zone is None else only_polygons(shapely.difference(rest, zone_shapes[zone]))
                 if part.area > _SLIVER * whole.area:
                     place = 0 if zone is None else zones.shapes[zone][0]
-                    pieces.append((part, place, FIRE_TYPES.index(row.fire_type), own_ha * part.area / whole.area))
+                    part_ha = own_ha * part.area / whole.area
+                    pieces.append((part, place, FIRE_TYPES.index(row.fire_type), row.day, part_ha))
 
         which, pixel, cover = exact_coverage([piece[0] for piece in pieces])
-        place, fire_type = np.array([piece[1:3] for piece in pieces], int).reshape(-1, 2).T
-        piece_ha = np.array([piece[3] for piece in pieces])
+        place, fire_type, day = np.array([piece[1:4] for piece in pieces], int).reshape(-1, 3).T
+        piece_ha = np.array([piece[4] for piece in pieces])
         weight = cover * self.block.area_ha(pixel)
         burned_ha = piece_ha[which] * weight / totals(which, weight)[which]
         cut_by = np.array([*(piece[0] for piece in pieces), None], object)[np.where(cover < _WHOLE, which, -1)]
         return OutlinedAreas(
-            pixel, place[which], burned_ha, fire_type[which], duplicate_ha=duplicate_ha, outline=cut_by
+            pixel,
+            place[which],
+            burned_ha,
+            fire_type[which],
+            duplicate_ha=duplicate_ha,
+            inputs={DAY: day[which]},
+            outline=cut_by,
         )
+
+    def burn_days(self, connection: Connection, burned: PixelAreas | WholePixels) -> BurnDays:
+        assert isinstance(burned, PixelAreas)
+        keys = [burned.pixel, burned.inputs[DAY]]
+        pixel, day = group(keys)[1] if len(burned.pixel) else keys
+        return BurnDays(pixel, day)
 
     @property
     def shows_scars(self) -> bool:
@@ -142,9 +158,10 @@ class PerimeterSource(AreaSource):
         self._grid = grid
         self._rows: dict[Period, list[Any]] = defaultdict(list)
         # Land that a wildfire and a prescribed fire share in one month goes to the wildfire.
+        # Among fires of one type it goes to the earliest, so that a growing outline burns it when it is first reached.
         for row in connection.execute(
-            "SELECT id, year, month, fire_type, fire, digest, burned_ha, west, south, east, north FROM perimeter"
-            " WHERE source_file_id = ANY(%s) ORDER BY fire_type DESC, burned_ha DESC, digest, id",
+            "SELECT id, year, month, day, fire_type, fire, digest, burned_ha, west, south, east, north FROM perimeter"
+            " WHERE source_file_id = ANY(%s) ORDER BY fire_type DESC, day, burned_ha DESC, digest, id",
             [[file.id for file in dataset.files]],
         ):
             self._rows[Period(row.year, row.month or ANY)].append(row)
@@ -152,6 +169,13 @@ class PerimeterSource(AreaSource):
         monthly = {period.year for period in self._rows if period.month}
         self.watched = {Period(year, month) for year in monthly for month in range(1, 13)}
         self.watched |= {period for period in self._rows if period.year not in monthly}
+
+    def lack_of_days(self, periods: set[Period]) -> str | None:
+        if not (undated := [row for period in periods for row in self._rows[period] if not row.day]):
+            return None
+        when = describe(Period(row.year, row.month or ANY) for row in undated)
+        area_ha = sum(row.burned_ha for row in undated)
+        return f"the day is not known for {count(len(undated), 'perimeter')} of {when} ({area_ha:,.0f} ha)"
 
     def slots(self, periods: set[Period]) -> Iterator[Slot]:
         sizes = [pixels_in(self._grid, (Bounds(*row[-4:]) for row in self._rows[period])) for period in periods]
@@ -164,7 +188,9 @@ class PerimeterSource(AreaSource):
             owner = {}
             for number, row in enumerate(rows):
                 if not (windows := self._grid.windows(Bounds(*row[-4:]))):
-                    raise InputError(f"a fire of {period} lies off the run's grid.", "Add grid = 0.01 to the dataset.")
+                    raise InputError(
+                        f"a fire of {period} lies outside the run's grid.", "Add grid = 0.01 to the dataset."
+                    )
                 for part in (part for window in windows for part in window.split(BLOCK)):
                     block = owner[number] = Block.holding(self._grid, part)
                     reaching[block][number] = Window.around([part, reaching[block].get(number, part)])
@@ -174,7 +200,7 @@ class PerimeterSource(AreaSource):
                     _Perimeter(
                         _Outline(row.id, row.digest),
                         tuple(elsewhere.get(n, ())),
-                        *(row.fire_type, row.burned_ha, n in windows_of, owner[n] == block),
+                        *(row.fire_type, row.day or 0, row.burned_ha, n in windows_of, owner[n] == block),
                     )
                     for n, row in near
                 )
@@ -195,7 +221,10 @@ class PerimeterSource(AreaSource):
                 if not period.month or (rows[own].fire and rows[own].fire == others[other].fire):
                     found[own].append(_Outline(others[other].id, others[other].digest))
         if found and not period.month:
-            self.caveats += (f"perimeters of {period} with no month add only the land outside its dated ones",)
+            self.caveats += (
+                f"perimeters of {period} that have no month add only the land outside the dated perimeters of that"
+                " year",
+            )
         return found
 
 

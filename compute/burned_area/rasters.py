@@ -11,12 +11,13 @@ from typing import Self
 
 import numpy as np
 
-from fireledger.compute.burned_area.base import AreaSource, PixelAreas, Sighting, Slot, WholePixels
-from fireledger.compute.burned_area.same_grid import SameGrid, share_of_month
+from fireledger.compute.burned_area.base import AreaSource, BurnDays, PixelAreas, Sighting, Slot, WholePixels
+from fireledger.compute.burned_area.burn_dates import burn_dates
+from fireledger.compute.burned_area.same_grid import SameGrid, days_held, share_of_month
 from fireledger.compute.burned_area.scars import connected_areas_ha
 from fireledger.compute.spatial.sampling import Sites
 from fireledger.compute.spatial.zoning import ZoneMap
-from fireledger.core.arrays import BoolArray, FloatArray, IntArray
+from fireledger.core.arrays import BoolArray, FloatArray, IntArray, distinct
 from fireledger.core.burn_maps import BurnMap, merged_years, refuse_years_with_their_months
 from fireledger.core.errors import listing
 from fireledger.core.grid import BLOCK, COARSE_M, Block, Bounds, Grid, Window, by_block
@@ -76,6 +77,10 @@ class RasterSlot(Slot):
                 burned, coverage_ha = reduce(or_, own.merged.counted), slot._coverage_ha(connection, own, zones)
                 found[slot.period] = WholePixels(burned, own.repeated_ha(), coverage_ha)
         return [found[slot.period] for slot in slots]
+
+    def burn_days(self, connection: Connection, burned: PixelAreas | WholePixels) -> BurnDays:
+        pixel = burned.burned.indices() if isinstance(burned, WholePixels) else distinct(burned.pixel)
+        return BurnDays(pixel, burn_dates(connection, self.layers, self.block, self.period, pixel))
 
     @property
     def _is_lone(self) -> bool:
@@ -206,11 +211,13 @@ class RasterSource(AreaSource):
         maps.sort(key=lambda each: (each.path, each.period))
         refuse_years_with_their_months(maps)
         self.caveats = tuple(merged_years(maps))
+        held = {period: days_held(layers, period) for period, layers in self.layers.items()}
+        self.partial_months = {period: days for period, days in held.items() if days}
 
     def slots(self, periods: set[Period]) -> Iterator[Slot]:
         shares = {period: share_of_month(self.layers[period], period) for period in sorted(periods)}
         if partial := [f"{period} ({share:.0%})" for period, share in shares.items() if share < 1]:
-            self.caveats += (f"it holds only some of the days of {listing(partial)}",)
+            self.caveats += (f"the files cover only some of the days of {listing(partial)}",)
         parts = cache(lambda window: list(window.split(BLOCK)))
         for period in periods:
             layers = self.layers[period]

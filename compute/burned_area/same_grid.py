@@ -91,8 +91,9 @@ class SameGrid:
             one, other = (totals(every[k]["pixel"], every[k]["area_ha"], BLOCK**2)[shared] for k in (i, j))
             if not np.allclose(one, other, rtol=1e-5, atol=0):
                 raise InputError(
-                    f"{first.origin} and {second.origin} disagree on the same cells in {self.records[0].period}.",
-                    "Keep one of them. If they are parts of the month, join them in one file with a time axis.",
+                    f"{first.origin} and {second.origin} give different values for the same cells in"
+                    f" {self.records[0].period}.",
+                    "Keep only one of them. If they are parts of the month, join them in one file with a time axis.",
                 )
 
     def unobserved_shares(self) -> FloatArray | None:
@@ -112,12 +113,19 @@ def _share_days(one: Layer, other: Layer) -> bool:
     return not (one.days and other.days) or max(one.days[0], other.days[0]) <= min(one.days[1], other.days[1])
 
 
-def share_of_month(layers: Sequence[Layer], period: Period) -> float:
-    """The share of a period's days that some layers hold."""
+def days_held(layers: Sequence[Layer], period: Period) -> tuple[int, ...] | None:
+    """The days of the year that some layers hold, or None if they hold all of their period."""
     spans = {layer.days for layer in layers}
     if None in spans:
-        return 1.0
+        return None
     held = {day for span in spans if span for day in range(span[0], span[1] + 1)}
     # Some files end a step on its last day and not after it, so that a day seems to be missing between two.
     slack = sum(span[1] > span[0] for span in spans if span) - 1
-    return 1.0 if len(held) + max(slack, 0) >= len(period.days) else len(held) / len(period.days)
+    if len(held) + max(slack, 0) >= len(period.days):
+        return None
+    return tuple(period.days[0] + day - 1 for day in sorted(held))
+
+
+def share_of_month(layers: Sequence[Layer], period: Period) -> float:
+    """The share of a period's days that some layers hold."""
+    return len(days) / len(period.days) if (days := days_held(layers, period)) else 1.0

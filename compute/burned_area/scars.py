@@ -4,7 +4,7 @@ from collections.abc import Iterator, Sequence
 
 import numpy as np
 
-from fireledger.core.arrays import FloatArray, IntArray, ranges, totals
+from fireledger.core.arrays import FloatArray, IntArray, components, ranges, totals, trees
 from fireledger.core.grid import BLOCK, Block
 from fireledger.core.pixelset import PixelSet
 
@@ -20,17 +20,12 @@ def connected_areas_ha(blocks: Sequence[tuple[Block, PixelSet]]) -> FloatArray:
     first = _places_among(stops, starts - _ROW)
     above = _places_among(starts, stops - _ROW + 1) - first
     # Most have one above, and hang from it. Only the other joins need a search, among the tops of those trees.
-    tree, trees = _trees(np.where(above > 0, first, np.arange(len(starts))))
+    tree = trees(np.where(above > 0, first, np.arange(len(starts))))
     several, carried = np.flatnonzero(above > 1), np.flatnonzero(stops[:-1] == starts[1:])
     one = np.concatenate([np.repeat(several, above[several] - 1), carried])
     other = np.concatenate([ranges(first[several] + 1, above[several] - 1), carried + 1])
-    one, other, areas_ha = tree[one], tree[other], totals(tree, areas_ha)
-    while (apart := one != other).any():
-        one, other, parent = one[apart], other[apart], np.arange(trees)
-        np.minimum.at(parent, np.maximum(one, other), np.minimum(one, other))
-        tree, trees = _trees(parent)
-        one, other, areas_ha = tree[one], tree[other], totals(tree, areas_ha)
-    return areas_ha
+    areas_ha = totals(tree, areas_ha)
+    return totals(components(len(areas_ha), tree[one], tree[other]), areas_ha)
 
 
 def _runs_in_order(blocks: Sequence[tuple[Block, PixelSet]]) -> tuple[IntArray, IntArray, FloatArray]:
@@ -55,14 +50,6 @@ def _places_among(values: IntArray, keys: IntArray) -> IntArray:
     merged = np.concatenate([2 * keys, 2 * values + 1])
     merged.sort(kind="stable")
     return np.flatnonzero(merged & 1 == 0) - np.arange(len(keys))
-
-
-def _trees(parent: IntArray) -> tuple[IntArray, int]:
-    """The number of each node's tree, and how many there are. Importing scipy's graphs takes longer than this."""
-    is_top = parent == np.arange(len(parent))
-    while not np.array_equal(higher := parent[parent], parent):
-        parent = higher
-    return (np.cumsum(is_top) - 1)[parent], int(is_top.sum())
 
 
 def size_table(areas_ha: FloatArray) -> Iterator[tuple[float, float | None, int, float]]:

@@ -120,7 +120,10 @@ class StatisticsSource(AreaSource):
     def __init__(self, context: Context, dataset: StoredDataset, grid: Grid) -> None:
         zone_set = dataset.use.zones or ""
         if context.run.settings.zones[:1] != [zone_set]:
-            raise InputError(f'its figures are by "{zone_set}".', f'Put "{zone_set}" first in the zones of the run.')
+            raise InputError(
+                f'the table gives its values for the zones of "{zone_set}", which is not the run\'s first zone set.',
+                f'Put "{zone_set}" first in the zones of the run.',
+            )
         self._context, self._grid, self._file_id = context, grid, context.stored.zone_sets[0].files[0].id
         rows = context.connection.execute("SELECT country, name FROM zone WHERE source_file_id = %s", [self._file_id])
         names, self._labels = ZoneNames([Zone(*row) for row in rows]), LabelledRows(context)
@@ -179,9 +182,14 @@ class StatisticsSource(AreaSource):
                     excess.add(key.zone.name)
         maps = "the map of strata" if "stratum" in context.land.mapped else "the land cover"
         if lacking:
-            self.caveats += (f"it is spread over all of {listing(sorted(lacking))}, where {maps} has no such land",)
+            self.caveats += (
+                f"the area is spread over all of {listing(sorted(lacking))}, because {maps} has no such land there",
+            )
         if excess:
-            self.caveats += (f"more burned than {maps} has of such land in {listing(sorted(excess))}: check the unit",)
+            self.caveats += (
+                f"the burned area is larger than all such land on {maps} in {listing(sorted(excess))},"
+                " so check the unit",
+            )
         for period in periods:
             by_zone, watched = rates[period], self._table.watched.get(period, frozenset())
             partial = frozenset(zone for zone in by_zone if (zone, period) in self._table.partial)
@@ -206,7 +214,7 @@ class StatisticsSource(AreaSource):
             own = (*(number for number, each in enumerate(CATEGORIES) if each != "other"), *blank)
         kinds = next((each for each in (own, blank, tuple(range(KINDS))) if land_ha[list(each)].any()), None)
         if kinds is None:
-            raise InputError(f"{key.zone.name} lies off the run's grid.", "Add grid = 0.1 to the dataset.")
+            raise InputError(f"{key.zone.name} lies outside the run's grid.", "Add grid = 0.1 to the dataset.")
         is_elsewhere, stand_in = kinds != own, 0
         if key.category and (is_elsewhere or "stratum" in mapped):
             stand_in = typical_class(run, key.category)

@@ -3,6 +3,7 @@
 from fireledger.compute.checks import (
     burned_again,
     country,
+    days,
     declared,
     doubts,
     filed,
@@ -65,6 +66,10 @@ def check_run(
     """Check a run inside the transaction that publishes it."""
     checked = CheckedRun(context.connection, run_id, context.run, context.stored, plan, fires, caveats)
     findings = [(check.__name__, *check(checked)) for check in (*_CHECKS, *filed.checks_for(checked))]
+    if context.run.daily and context.run.daily.is_shared:
+        findings.append((days.daily_shares.__name__, *days.daily_shares(checked)))
+    if context.run.daily and context.run.daily.fires:
+        findings.append((days.fire_distance.__name__, *days.fire_distance(checked)))
     if context.run.settings.reference:
         findings += [(check.__name__, *check(checked, results)) for check in _OF_A_SAMPLE]
     return [Check(name, "pass" if well else "warn", detail) for name, well, detail in findings]

@@ -24,7 +24,7 @@ def burned_again(checked: CheckedRun) -> Finding:
     """Each year is judged alone. The dry matter is at the mean of the fires of the same block and month."""
     within = f"within {MONTHS_APART} months of an earlier fire"
     if not (months := checked.rows(_AGAIN)):
-        return True, f"No pixel of a monthly map burns {within}."
+        return True, f"No pixel of a monthly map burned {within}."
     ingested_ha = checked.plan.ingested_ha
     again_ha, all_ha = defaultdict[int, float](float), defaultdict[int, float](float)
     for row in months:
@@ -34,14 +34,14 @@ def burned_again(checked: CheckedRun) -> Finding:
     most = max(months, key=lambda row: round(row.burned_ha, 3))
     period, dry_matter_t = Period(most.year, most.month), sum(row.dry_matter_t for row in months)
     detail = (
-        f"{sum(again_ha.values()):,.0f} ha burn again {within}, with about {dry_matter_t:,.0f} t"
-        f" of dry matter. The most is in {period}: {most.burned_ha:,.0f} ha, or"
-        f" {most.burned_ha / ingested_ha[period]:.0%} of that month."
+        f"{sum(again_ha.values()):,.0f} ha burned again {within}, with about {dry_matter_t:,.0f} t of dry matter. The"
+        f" largest area is in {period}: {most.burned_ha:,.0f} ha, or {most.burned_ha / ingested_ha[period]:.0%} of"
+        " that month's burned area."
     )
     shares = {year: again_ha[year] / all_ha[year] for year in again_ha}
     if notable := [f"{share:.1%} of {year}" for year, share in shares.items() if share > _NOTABLE_SHARE]:
         return False, (
-            f"{detail} They are {listing(notable)}. Each burn takes a full load of fuel, so the total is too high if"
-            " the map found the same scar twice. Check those months against active fires or images."
+            f"{detail} Repeated burns are {listing(notable)}. Each burn is given a full fuel load, so the total is too"
+            " high if the map detected the same scar twice. Check those months against active fires or images."
         )
     return True, detail

@@ -19,7 +19,7 @@ def whole_country(checked: CheckedRun) -> Finding:
         return False, f"These are not national totals: the zones cover only {listing(parts)}."
     if shares:
         return True, "The zones cover most or all of each country that has fires."
-    return True, "No country that has fires is of a known size."
+    return True, "The size of the countries that have fires is not known, so this was not checked."
 
 
 def _clipped_to_country(checked: CheckedRun, country: str) -> Finding:
@@ -29,20 +29,20 @@ def _clipped_to_country(checked: CheckedRun, country: str) -> Finding:
         " WHERE run = %(run)s"
     )
     if mapped_ha is None or country not in territories():
-        return True, f"The run has no zones, so its fires are taken to be those of all of {country}."
+        return True, f"The run has no zones, so its fires are assumed to cover all of {country}."
     area_ha = territories()[country].area_ha
     # The pixels on the border reach beyond it, which counts where they are large.
     pixel_hm = max(piece.slot.block.grid.pixel_m for piece in checked.plan.pieces) / 100
     if observed_ha > _MOST_MAPPED * (math.sqrt(area_ha) + 2 * pixel_hm) ** 2:
         raise InputError(
-            f"it has no zones, so its burned area must be clipped to {country}, but the files map"
-            f" {observed_ha / area_ha:.1f} times the area of that. The run was not published.",
-            "Give the run zones with the country's outline, or set the pixels outside it to nodata.",
+            f"it has no zones, so its burned area must be clipped to {country}, but the files cover"
+            f" {observed_ha / area_ha:.1f} times the area of that country. The run was not published.",
+            "Add zones with the country's outline to the run, or set the pixels outside the country to nodata.",
         )
     share = share_of_country(country, mapped_ha)
     if share and share < MOST_OF_A_COUNTRY:
-        return False, f"These are not national totals: the files map only {100 * share:.2g}% of {country}."
-    return True, f"The run has no zones, and its files map about the area of {country}."
+        return False, f"These are not national totals: the files cover only {100 * share:.2g}% of {country}."
+    return True, f"The run has no zones, and its files cover about the area of {country}."
 
 
 def usual_area(checked: CheckedRun) -> Finding:
@@ -65,9 +65,9 @@ def usual_area(checked: CheckedRun) -> Finding:
     ]
     if findings:
         return False, (
-            f"Burned area is over tenfold outside its country's range: {listing(findings, 3)}."
-            " Check the unit and the scale, and that the data hold all kinds of fire."
+            f"The burned area is more than 10 times above or below the country's usual range: {listing(findings, 3)}."
+            " Check the unit and the scale, and that the data include all kinds of fire."
         )
     if known:
-        return True, "No year is tenfold outside its country's range of burned area."
-    return True, "No country of the run has a known range of burned area."
+        return True, "No year is more than 10 times above or below the country's usual range of burned area."
+    return True, "The usual range of burned area is not known for any country of the run."

@@ -30,8 +30,8 @@ def notation_keys(checked: CheckedRun) -> Finding:
         return True, "No row that is declared with a notation key has fires."
     found = listing(f"{row.code} ({row.notation_key}) in {describe(map(Period, row.years))}" for row in rows)
     return False, (
-        f"These rows are declared with a notation key, but have fires, so the key is not shown: {found}."
-        " Give the key its years, or report those fires elsewhere."
+        f"These rows are declared with a notation key but have fires, so the notation key is not shown: {found}."
+        " Limit the notation key to the right years, or report those fires in another row."
     )
 
 
@@ -50,11 +50,12 @@ def strata_codes(checked: CheckedRun) -> Finding:
             if against := [word for word in said if not stated.get(word, True)]:
                 findings[f"{each.method_class} ({each.own_code}) are {' and '.join(against)}"] += each.burned_ha
     if not findings:
-        return True, "No stratum's code disagrees with the type or the land status of its fires."
+        return True, "The code of each stratum agrees with the fire type and the land status of its fires."
     return False, (
-        f"{listing(f'{area_ha:,.0f} ha of {text}' for text, area_ha in findings.items())}."
-        " Converted land is reported as such,"
-        ' and the rest under that code. To let the data choose the row, shorten the code, as to "4(IV).A".'
+        "The data disagree with the code of a stratum:"
+        f" {listing(f'{area_ha:,.0f} ha of {text}' for text, area_ha in findings.items())}. Converted land is"
+        " reported as converted, and the rest under the stratum's code. To let the data choose the row, use a shorter"
+        ' code, such as "4(IV).A".'
     )
 
 
@@ -71,10 +72,11 @@ def strata_used(checked: CheckedRun) -> Finding:
         if area_ha
     ]
     if not found:
-        return True, "No fire passes over the strata of its category."
+        return True, "Every fire whose category has strata is assigned to one of them."
     return checked.share(sum(plain_ha.values())) <= NOTABLE_SHARE, (
-        f"These fires name no stratum and take the defaults, though their category has strata: {listing(found)}."
-        ' To give them one, add stratum = { CATEGORY = "STRATUM" } to the inputs, or a column to the table.'
+        "These fires have no stratum and use the default values, although their category has strata:"
+        f' {listing(found)}. To assign a stratum, add stratum = {{ CATEGORY = "STRATUM" }} to the inputs, or add a'
+        ' column "stratum" to the table.'
     )
 
 
@@ -83,7 +85,13 @@ def unmanaged_land(checked: CheckedRun) -> Finding:
     if not (unmanaged := [each for each in checked.fires if not each.managed]):
         return True, "All burned land counts as managed."
     area_ha = sum(each.burned_ha for each in unmanaged)
-    detail = f"{checked.amount(area_ha)} burned on unmanaged land, and are in no reporting row or CO2 equivalent."
+    detail = (
+        f"{checked.amount(area_ha)} burned on unmanaged land."
+        " These fires are not included in any reporting row or CO2 equivalent."
+    )
     if converted_ha := sum(each.burned_ha for each in unmanaged if each.converted):
-        return False, f"{detail} {converted_ha:,.0f} ha of them are converted, which is reported: mark them as managed."
+        return False, (
+            f"{detail} Of this area, {converted_ha:,.0f} ha are converted land, which must be reported."
+            " Mark that land as managed."
+        )
     return True, detail

@@ -70,28 +70,33 @@ def savanna_outside_tropics(checked: CheckedRun) -> Finding:
         if (name := f"{igbp} {climate}") in found and classes and not classes.row(igbp, climate).from_user
     ]
     if not (doubted and classes):
-        return True, "No mapped fire outside the tropics takes the Tier 1 default of savanna."
+        return True, "No mapped fire outside the tropics uses the Tier 1 default for savanna."
     (whole,), area_ha = checked.rows(_AS_MAPPED), sum(row.burned_ha for *_, row in doubted)
     share = area_ha / whole.burned_ha if whole.burned_ha else 0
-    detail = f"{area_ha:,.0f} ha ({share:.1%}) outside the tropics are of IGBP class 8 or 9, and burn as savanna."
+    detail = (
+        f"{area_ha:,.0f} ha ({share:.1%}) outside the tropics have IGBP class 8 or 9, and are calculated as savanna."
+    )
     if share <= _NOTABLE_SAVANNA_SHARE:
         return True, detail
-    detail += " MODIS gives these classes to much open conifer forest, which has far more fuel."
+    detail += " MODIS often gives these classes to open conifer forest, which has much more fuel."
     if woody := {climate: row for igbp, climate, row in doubted if igbp == _WOODY_SAVANNA}:
         more_t = sum(found[f"forest {climate}"].dry_matter_t - row.dry_matter_t for climate, row in woody.items())
         forests = (classes.row(_MIXED_FOREST, climate) for climate in woody)
         rows = (f'"8,{row["climate"]},{row["vegetation"]},{row["subcategory"]},{row["factors"]}"' for row in forests)
         detail += (
-            f" With class 8 as forest, the run would burn {whole.dry_matter_t + more_t:,.0f} t of dry matter instead of"
-            f' {whole.dry_matter_t:,.0f} t. For that, put {listing(rows)} in its table "classes", and "8,forest" in'
-            ' its table "categories".'
+            f" With class 8 as forest, the run would burn {whole.dry_matter_t + more_t:,.0f} t of dry matter instead"
+            f' of {whole.dry_matter_t:,.0f} t. To do that, put {listing(rows)} in the run\'s table "classes", and'
+            ' "8,forest" in its table "categories".'
         )
-    return False, f'{detail} If the land is savanna, confirm it with your own rows in "classes", or give it a stratum.'
+    return False, (
+        f'{detail} If the land really is savanna, confirm that with your own rows in "classes",'
+        " or give the land a stratum."
+    )
 
 
 def method_limits(checked: CheckedRun) -> Finding:
     if not (beyond := [row for row in checked.rows(_DOUBTS) if row.name.startswith(_BEYOND)]):
-        return True, "No fire is beyond a limit that the method states."
+        return True, "No fire is outside the limits that the method states."
     (whole,) = checked.rows(_AS_MAPPED)
     shares = [row.burned_ha / whole.burned_ha if whole.burned_ha else 0 for row in beyond]
     detail = "; ".join(
@@ -102,6 +107,6 @@ def method_limits(checked: CheckedRun) -> Finding:
     if max(shares) <= _NOTABLE_SHARE_BEYOND:
         return True, f"{detail}."
     return False, (
-        f"{detail}. The method was not made for such fires, so its total may be far from the truth."
+        f"{detail}. The method was not designed for such fires, so its total may be far from the true value."
         " Check its inputs, and compare the result with that of another method."
     )

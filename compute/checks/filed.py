@@ -46,13 +46,15 @@ def filed_parameters(checked: CheckedRun) -> Finding:
                 if not math.isclose(product, filed, rel_tol=NOTABLE_SHARE):
                     off[named(row.code, row.subdivision), row.submission, words][row.year] = product, filed
     findings = [
-        f"{name}: in {submission}, {words} do not give the dry matter of {describe(map(Period, years))}."
-        f" In {max(years)} they give {years[max(years)][0]:,.0f} t, but {years[max(years)][1]:,.0f} t is filed"
+        (
+            f"{name}: in {submission}, {words} do not give the reported dry matter for {describe(map(Period, years))}."
+            f" In {max(years)} they give {years[max(years)][0]:,.0f} t, but {years[max(years)][1]:,.0f} t is reported"
+        )
         for (name, submission, words), years in off.items()
     ]
     return listed(
         findings,
-        "Where the submission states its parameters, they give its dry matter.",
+        "Where the submission states its parameters, they give the dry matter that it reports.",
         "Correct the parameters or the dry matter, or explain the difference.",
     )
 
@@ -60,7 +62,7 @@ def filed_parameters(checked: CheckedRun) -> Finding:
 def filed_areas(checked: CheckedRun) -> Finding:
     """Maps miss small fires and class land otherwise than a forest service, so only the total can warn."""
     if not (rows := checked.rows(_AREAS)):
-        return True, "The run has no whole year in which the submission gives areas."
+        return True, "The run has no complete year for which the submission gives areas."
     texts = [
         f"{row.land.capitalize()}, {describe(map(Period, row.years))}: {row.burned_ha:,.0f} ha in this run, and"
         f" {row.filed_ha:,.0f} ha in {row.submission}."
@@ -68,11 +70,13 @@ def filed_areas(checked: CheckedRun) -> Finding:
         if row.burned_ha or row.filed_ha
     ]
     texts += [
-        f"The zones are only a part of {country}."
+        f"The zones cover only a part of {country}."
         for country, area_ha in checked.zoned_ha.items()
         if (share_of_country(country, area_ha) or 1) < MOST_OF_A_COUNTRY
     ]
     totals = [(row.burned_ha, row.filed_ha) for row in rows if row.land == "all fires"]
     if any(max(pair) > _FAR * min(pair) for pair in totals):
-        return False, " ".join([*texts, "One total is over twice the other. Find out which fires one of them lacks."])
+        return False, " ".join(
+            [*texts, "One total is more than twice the other. Find out which fires are missing from the smaller one."]
+        )
     return True, " ".join(texts) or "Neither the run nor the submission has a burned area."

@@ -27,14 +27,18 @@ def input_values(checked: CheckedRun) -> Finding:
         if set(by_source) == {NO_VALUE} and (given.dataset or given.with_burned_area):
             raise InputError(
                 f'dataset "{given.dataset or checked.run.burned_area}" has no value at any fire'
-                f" ({by_source[NO_VALUE]:,.0f} ha), so it cannot serve as {name}. The run was not published.",
-                "Add files that cover the fires' place and months, or check its CRS, nodata and unit."
-                + (' If one file stands for a whole year, add time_step = "year".' if given.input.unit else ""),
+                f" ({by_source[NO_VALUE]:,.0f} ha), so it cannot be used as {name}. The run was not published.",
+                (
+                    "Add files that cover the place and the months of the fires, or check the dataset's CRS,"
+                    " nodata and unit."
+                )
+                + (' If one file applies to a whole year, add time_step = "year".' if given.input.unit else ""),
             )
         if set(by_source) == {NO_VALUE} and given.is_derived:
             raise InputError(
-                f"none of its fires is in a known country, which would give its {name}. The run was not published.",
-                f"Give the run zones, the project a country, or {name} as an input.",
+                f"none of its fires is in a known country, so the input {name} cannot be derived."
+                " The run was not published.",
+                f"Add zones to the run, set country in the project file, or give {name} as an input.",
             )
         for source in by_source.keys() & {NO_VALUE, "constant", "table by class"}:
             findings.append(f"{name}: {source} for {checked.amount(by_source[source])}")
@@ -52,7 +56,10 @@ def plausible_values(checked: CheckedRun) -> Finding:
             usual = f"{wanted.plausible[0]:g} to {wanted.plausible[1]:g} {wanted.unit}"
             findings.append(f"{name} is outside {usual} on {checked.amount(area_ha)}")
     if findings:
-        return False, f"{'; '.join(findings)}. Check the unit and the scale, and whether it is carbon or dry matter."
+        return (
+            False,
+            f"{'; '.join(findings)}. Check the unit and the scale, and whether the values are carbon or dry matter.",
+        )
     return True, "No input is outside its usual range on more than 1% of the burned area."
 
 
@@ -60,20 +67,21 @@ def fire_history(checked: CheckedRun) -> Finding:
     """Where land was not watched since its last known burn, it may have burned later, and has too much fuel."""
     query = f"SELECT year, sum(burned_ha) FROM run_input_use WHERE run_id = %(id)s AND source = '{SOURCES[-1]}'"
     if not (short := dict(checked.rows(f"{query} GROUP BY 1"))):
-        return True, "No fire lacks the years of history that its fuel depends on."
+        return True, "No fire is missing the years of fire history that its fuel depends on."
     return checked.share(sum(short.values())) <= NOTABLE_SHARE, (
-        f"{checked.amount(sum(short.values()))}, in {describe(map(Period, short))}, have too few years of history or"
-        " gaps in it, so a burn may be missed and the fuel too high. Add the earlier and the missing files, and keep"
-        " the first years out of the results with years. For perimeters, a finer grid helps."
+        f"The fire history is too short or has gaps for {checked.amount(sum(short.values()))}, in"
+        f" {describe(map(Period, short))}. An earlier burn may have been missed, which makes the fuel too high. Add"
+        " the files of the earlier and the missing years, and use the setting years to leave the first years out of"
+        " the results. For perimeters, a finer grid helps."
     )
 
 
 def burned_area(checked: CheckedRun) -> Finding:
     added_ha = sum(each.burned_ha for each in checked.fires if each.area_source == ADDED)
-    added = f" Active fires add {checked.amount(added_ha)} to it." if added_ha else ""
+    added = f" Active fires add {checked.amount(added_ha)} to the burned area." if added_ha else ""
     if caveats := checked.plan.caveats:
         return False, f"Burned area: {'; '.join(caveats)}.{added}"
-    return True, f"The burned area is as its files give it.{added}"
+    return True, f"The burned area is used as the files give it.{added}"
 
 
 def method_set_up(checked: CheckedRun) -> Finding:
@@ -81,10 +89,10 @@ def method_set_up(checked: CheckedRun) -> Finding:
     for name, given in checked.run.inputs.items():
         layers = (layer for piece in checked.plan.pieces for layer in piece.choices[name].layers)
         if given.input.whole_year and not (given.dataset and any(layer.period.month for layer in layers)):
-            caveats.append(f"{name} is the same in every month, so it shows no season")
+            caveats.append(f"{name} is the same in every month, so it has no seasonal cycle")
     return (
         not caveats,
-        f"Note that {'; '.join(caveats)}." if caveats else "The method has all that it is meant to have.",
+        f"Note that {'; '.join(caveats)}." if caveats else "The method has all the inputs that it is designed for.",
     )
 
 
@@ -97,7 +105,7 @@ def input_files(checked: CheckedRun) -> Finding:
         not notes,
         f"{'; '.join(notes + counts)}."
         if notes or counts
-        else "Nothing in the files was repaired, dropped or doubted.",
+        else "Nothing in the files was repaired or dropped, and nothing looked doubtful.",
     )
 
 
@@ -105,16 +113,19 @@ def readers_current(checked: CheckedRun) -> Finding:
     datasets = checked.stored.datasets
     if older := [file.path for dataset in datasets for file in dataset.files if file.revision != dataset.revision]:
         return False, (
-            f"These files count as an earlier release read them, since they cannot be read again: {listing(older)}."
-            " Put them back, so that today's reader can check them."
+            "These files cannot be read again, so the run uses them as an earlier release read them:"
+            f" {listing(older)}. Put the files back, so that this release can check them."
         )
-    return True, "Every file was read by this release's reader."
+    return True, "Every file was read by the current release."
 
 
 def real_data(checked: CheckedRun) -> Finding:
     made_up = [each.name for each in checked.stored.datasets if each.synthetic]
     if made_up:
-        return False, f"Synthetic data, which describes no real place: {listing(dict.fromkeys(made_up))}."
+        return (
+            False,
+            f"These datasets are synthetic, and do not describe a real place: {listing(dict.fromkeys(made_up))}.",
+        )
     return True, "No dataset is marked as synthetic."
 
 
@@ -126,7 +137,8 @@ def land_cover_age(checked: CheckedRun) -> Finding:
     far = {year: used for year, used in apart.items() if abs(year - used) > _MOST_YEARS_FROM_LAND_COVER}
     if far:
         return False, (
-            f"The fires of {describe(map(Period, far))} take land cover of {describe(map(Period, far.values()))}, over"
-            f" {_MOST_YEARS_FROM_LAND_COVER} years away. Land that was cleared or regrew in between has the wrong fuel."
+            f"The fires of {describe(map(Period, far))} use the land cover of {describe(map(Period, far.values()))},"
+            f" which is more than {_MOST_YEARS_FROM_LAND_COVER} years away. Land that was cleared or has regrown in"
+            " between gets the wrong fuel."
         )
-    return True, f"No dated land cover is over {_MOST_YEARS_FROM_LAND_COVER} years from its fires."
+    return True, f"No dated land cover is more than {_MOST_YEARS_FROM_LAND_COVER} years away from its fires."

@@ -54,7 +54,7 @@ def filed_factors(checked: CheckedRun) -> Finding:
                 usual = " to ".join(dict.fromkeys(map(_number, (low, high))))
                 findings.append(
                     f"{name}: {_subject(what)} is {span} {_unit(what)} in {describe(map(Period, odd))},"
-                    f" and the IPCC gives {usual}"
+                    f" but the IPCC gives {usual}"
                 )
     return listed(
         findings,
@@ -74,18 +74,22 @@ def filed_jumps(checked: CheckedRun) -> Finding:
                 if max(one, other) > _JUMP * min(one, other)
             ]
             more = f", and jumps in {len(jumps) - 3} more years" if jumps[3:] else ""
-            findings += [f"{name}: {_subject(what)} goes {', '.join(jumps[:3])} ({_unit(what)}){more}"] if jumps else []
+            findings += (
+                [f"{name}: {_subject(what)} changes {', '.join(jumps[:3])} ({_unit(what)}){more}"] if jumps else []
+            )
         pairs = pairwise(sorted({year for by_year in series.values() for year in by_year}))
         fuels = series.get("fuel", {})
         findings += [
-            f"{name}: the activity is a mass in {first}, and an area with a fuel of"
-            f" {_number(fuels[second])} t/ha in {second}"
+            (
+                f"{name}: the activity is a mass in {first},"
+                f" but an area with a fuel of {_number(fuels[second])} t/ha in {second}"
+            )
             for first, second in pairs
             if first not in fuels and second in fuels
         ][-1:]
     return listed(
         findings,
-        f"No implied fuel or emission factor changes by a factor of over {_JUMP} between years.",
+        f"No implied fuel or emission factor changes by more than a factor of {_JUMP} between years.",
         "Explain these changes, or recalculate the series with one method.",
     )
 
@@ -98,11 +102,15 @@ def filed_keys(checked: CheckedRun) -> Finding:
         for (first, one), (second, other) in pairwise(years.items()):
             burned = any(cell.value for cell in (*one.values(), *other.values()))
             for gas in (gas for gas in _GASES if gas in one and gas in other):
-                before, after = (each[gas].notation_key or "a figure" for each in (one, other))
+                before, after = (each[gas].notation_key or "a number" for each in (one, other))
                 if before != after and not (burned and "NO" in (before, after)):
                     changes[f"from {before} in {first} to {after} in {second}"].append(gas)
-        findings += [f"{name}: the key of {_all_of(gases)} changes {text}" for text, gases in changes.items()]
-    return listed(findings, "No notation key changes between years.", "Explain these changes, or use one key.")
+        findings += [f"{name}: the notation key of {_all_of(gases)} changes {text}" for text, gases in changes.items()]
+    return listed(
+        findings,
+        "No notation key changes between years.",
+        "Explain these changes, or use the same notation key in all years.",
+    )
 
 
 def filed_reasons(checked: CheckedRun) -> Finding:
@@ -118,7 +126,9 @@ def filed_reasons(checked: CheckedRun) -> Finding:
         for key, by_gas in lacking.items():
             when = describe(Period(year) for each in by_gas.values() for year in each)
             findings.append(f"{name}: no reason is given for {key} of {_all_of(by_gas)} in {when}")
-    return listed(findings, "Every IE and NE has a reason.", "Give each its reason under [reporting.notation].")
+    return listed(
+        findings, "Every IE and NE has a reason.", "Add a reason for each of them under [reporting.notation]."
+    )
 
 
 def _finest(checked: CheckedRun) -> dict[Place, dict[int, dict[str, Any]]]:

@@ -21,7 +21,7 @@ def sample_points(_checked: CheckedRun, results: SampleResults) -> Finding:
 
 def sample_strength(checked: CheckedRun, results: SampleResults) -> Finding:
     doubts = results.doubts + [
-        f"{country} in {year}: the map has {months} of 12 months complete, so the labels must be of those months alone"
+        f"{country} in {year}: the map has {months} of 12 months complete, so label only the fires of those months"
         for country, year, months in checked.rows(
             "SELECT country, year, months_covered FROM coverage_by_country_year JOIN area_estimates"
             " USING (run, country, year) WHERE run = %(run)s AND months_covered < 12 ORDER BY 1, 2"
@@ -33,10 +33,10 @@ def sample_strength(checked: CheckedRun, results: SampleResults) -> Finding:
         if min(each.commission or 0, each.omission or 0) > _MOST_DISAGREEMENT
     ]
     if not results.estimates:
-        return False, "The reference sample gives no estimate, so the error of area does not come from it."
+        return False, "The reference sample gives no estimate, so it is not used for the error of the area."
     if doubts:
-        return False, f"The estimates of area need care. {_sentences(doubts)}."
-    return True, "Each estimate of area is of a whole year, and rests on enough missed fires."
+        return False, f"Use the estimates of area with care. {_sentences(doubts)}."
+    return True, "Each estimate of area covers a whole year, and is based on enough missed fires."
 
 
 def area_adjustment(checked: CheckedRun, results: SampleResults) -> Finding:
@@ -52,17 +52,18 @@ def _as_mapped(results: SampleResults) -> Finding:
     ]
     if biased:
         return False, (
-            f"The area is left as mapped, though that is outside the sample's 95 % interval for {listing(biased)}."
-            " The bias counts in the error of area. To correct it, set adjust_area = true."
+            "The mapped area is not adjusted, although it is outside the sample's 95 % interval for"
+            f" {listing(biased)}. This bias is included in the error of the area. To correct the area, set adjust_area"
+            " = true."
         )
-    return True, "The area is left as mapped, and no estimate of the sample tells against that."
+    return True, "The mapped area is not adjusted, and no estimate from the sample shows that it is biased."
 
 
 def _adjusted(checked: CheckedRun, results: SampleResults) -> Finding:
     scales = [f"{each.scale:.3f} for {each.country} in {each.year}" for each in results.estimates if each.scale]
     detail = (
         f"Area, dry matter and emissions are multiplied by {listing(scales, _MOST_LISTED)}."
-        " Missed fires are taken to burn like mapped ones."
+        " Missed fires are assumed to burn like the mapped ones."
     )
     as_mapped = checked.rows(
         "SELECT DISTINCT country, year FROM activity_detail WHERE run_id = %(id)s AND country <> %(outside)s"
@@ -74,7 +75,7 @@ def _adjusted(checked: CheckedRun, results: SampleResults) -> Finding:
         years[country].append(Period(year))
     if years:
         left = _sentences(f"{country} in {describe(each)}" for country, each in years.items())
-        detail += f" The series mixes adjusted and mapped years, which cannot be compared. Left as mapped: {left}."
+        detail += f" The series mixes adjusted and unadjusted years, which cannot be compared. Not adjusted: {left}."
     return not years, detail
 
 

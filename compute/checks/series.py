@@ -32,7 +32,7 @@ ORDER BY area_ha DESC, region"""
 
 def months_covered(checked: CheckedRun) -> Finding:
     if not (held := checked.plan.held):
-        return False, "Totals are not of whole years: no month is whole."
+        return False, "The totals do not cover whole years: no month is complete."
     years = checked.run.settings.years or range(min(held).year, max(held).year + 1)
     every = [Period(year, month) for year in years for month in range(1, 13) if Period(year) not in held]
     findings = [f"no data for {describe(missing)}"] if (missing := [each for each in every if each not in held]) else []
@@ -41,10 +41,10 @@ def months_covered(checked: CheckedRun) -> Finding:
     for country, year, month, whole in checked.rows(f"{query} AND country <> %(outside)s"):
         complete[country].update([Period(year, month or ANY)] if whole else [])
     lacking = {country: set(held) - periods for country, periods in sorted(complete.items())}
-    findings += [f"{country} is not whole in {describe(periods)}" for country, periods in lacking.items() if periods]
+    findings += [f"{country} is incomplete in {describe(periods)}" for country, periods in lacking.items() if periods]
     if findings:
-        return False, f"Totals are not of whole years: {listing(findings, 4)}."
-    return True, f"All 12 months of {describe(map(Period, years))} are held."
+        return False, f"The totals do not cover whole years: {listing(findings, 4)}."
+    return True, f"There are data for all 12 months of {describe(map(Period, years))}."
 
 
 def zones_covered(checked: CheckedRun) -> Finding:
@@ -54,10 +54,10 @@ def zones_covered(checked: CheckedRun) -> Finding:
         " WHERE run = %(run)s AND is_short(reach) GROUP BY 1 ORDER BY 1"
     )
     if reach := listing(f"{share:.1%} of {country}" for country, share in short if country in checked.countries):
-        return False, f"These are not national totals: in some years the burned-area files reach only {reach}."
+        return False, f"These are not national totals: in some years the burned-area files cover only {reach}."
     if checked.plan.watched is not None:
-        return True, "A list of fires does not say what land was watched. It is taken as whole for every zone."
-    return True, "The burned-area files reach at least 98% of the zones of each country that has fires."
+        return True, "A list of fires does not say what land was observed. It is assumed to be complete for every zone."
+    return True, "The burned-area files cover at least 98% of the zones of each country that has fires."
 
 
 def small_zones(checked: CheckedRun) -> Finding:
@@ -79,9 +79,10 @@ def small_zones(checked: CheckedRun) -> Finding:
     if missed:
         return (
             False,
-            f"These zones hold the centre of no pixel, so their fires go to a neighbour: {listing(missed, 20)}.",
+            "These zones do not contain the centre of any pixel,"
+            f" so their fires are assigned to a neighbouring zone: {listing(missed, 20)}.",
         )
-    return True, "No zone is too small to hold a pixel."
+    return True, "No zone is too small to contain the centre of a pixel."
 
 
 def unobserved_area(checked: CheckedRun) -> Finding:
@@ -97,19 +98,22 @@ def unobserved_area(checked: CheckedRun) -> Finding:
         f" WHERE run_id = %(id)s AND country <> %(outside)s GROUP BY 1 HAVING sum({unseen}) > 0 ORDER BY 2 DESC"
     )
     if not shares:
-        return True, "All that the files reach in the zones was observed."
-    detail = f"Unobserved in the mean month: {listing(f'{share:.1%} of {country}' for country, share, _ in shares)}."
+        return True, "All the land that the files cover in the zones was observed."
+    detail = (
+        "Land not observed in an average month:"
+        f" {listing(f'{share:.1%} of {country}' for country, share, _ in shares)}."
+    )
     if in_season := [
         f"{when_burning:.1%} of {country}"
         for country, share, when_burning in shares
         if share <= _NOTABLE_UNOBSERVED_SHARE < (when_burning or 0)
     ]:
-        detail += f" In the months that burn: {listing(in_season)}."
+        detail += f" In the fire season: {listing(in_season)}."
     elif shares[0][1] <= _NOTABLE_UNOBSERVED_SHARE:
         return True, detail
     is_map = checked.plan.declarations is None
-    advice = ' If blank pixels are unburned, add nodata_means = "unburned".' if is_map else ""
-    return False, f"{detail} Fires there are missed.{advice}"
+    advice = ' If blank pixels mean unburned land, add nodata_means = "unburned" to the dataset.' if is_map else ""
+    return False, f"{detail} Fires on that land are missed.{advice}"
 
 
 def _whole_years_ha(checked: CheckedRun) -> dict[str, dict[int, float]]:
@@ -136,8 +140,11 @@ def unusual_years(checked: CheckedRun) -> Finding:
             far = (year for year in logs if abs(logs[year] - median) > limit)
             findings += [f"{country} in {year} ({math.exp(logs[year] - median):.2g} times its median)" for year in far]
     if findings:
-        return False, f"Burned area is far outside its series: {listing(findings)}."
-    return True, f"No year is far outside a series of {_FEWEST_YEARS_OF_A_SERIES} or more."
+        return False, f"The burned area is very different from that of the other years: {listing(findings)}."
+    return True, (
+        "No year is very different from the others."
+        f" This is checked only in a series of {_FEWEST_YEARS_OF_A_SERIES} or more years."
+    )
 
 
 def years_without_fire(checked: CheckedRun) -> Finding:
@@ -149,7 +156,7 @@ def years_without_fire(checked: CheckedRun) -> Finding:
         years = [Period(year) for year in by_year if (country, year) not in burning and year not in empty]
         findings += [f"in {country} in {describe(years)}"] if years and statistics.median(by_year.values()) else []
     if findings:
-        return False, f"Nothing burned {listing(findings)}. Check that the files are whole."
+        return False, f"Nothing burned {listing(findings)}. Check that the files are complete."
     return True, "Every year has fires."
 
 
@@ -163,7 +170,7 @@ def one_product(checked: CheckedRun) -> Finding:
             f"{name} in {describe(periods[name])}" for name in sorted(periods, key=lambda name: min(periods[name]))
         )
         return False, f"The product changes within the series, which can look like a trend: {series}."
-    return True, "The files' names and grids show one product throughout."
+    return True, "The names and grids of the files show the same product in all years."
 
 
 @lru_cache(maxsize=1024)

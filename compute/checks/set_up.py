@@ -6,7 +6,7 @@ from fireledger.compute.method import CLIMATE_ZONE
 from fireledger.core.errors import listing
 from fireledger.core.territories import MOST_OF_A_COUNTRY, WORLD, share_of_country, territories
 
-_ALL_REACHED = "No changed row of a table is beyond the reach of the fires."
+_ALL_REACHED = "Every row that you changed in a table is used by some fire."
 _ZONES_OF_SEVERAL_CLASSES = """
 SELECT z.region, z.country, ST_YMin(z.geom) AS south, ST_YMax(z.geom) AS north
 FROM run_outlines z
@@ -35,8 +35,8 @@ def overrides_used(checked: CheckedRun) -> Finding:
     if findings and burned:
         classes = listing(sorted({f'"{each.method_class}"' for each in burned}), 4)
         groups = listing(sorted({f'"{each.factor_group}"' for each in burned if each.factor_group}), 4)
-        what = f"What burned is {classes}" + (f", with the factors of {groups}" if groups else "")
-        return False, f"No fire reaches {'; '.join(findings)}, so the change has no effect. {what}."
+        what = f"The classes that burned are {classes}" + (f", with the factors of {groups}" if groups else "")
+        return False, f"No fire uses {'; '.join(findings)}, so your change has no effect. {what}."
     return True, _ALL_REACHED
 
 
@@ -48,10 +48,10 @@ def climate_zones(checked: CheckedRun) -> Finding:
     if checked.share(area_ha) > NOTABLE_SHARE:
         return False, (
             f"{checked.amount(area_ha)} burned in a climate that is not found at that latitude, such as polar in the"
-            " tropics. Unless these are high mountains, check climate_zone. The JRC's map numbers its zones otherwise"
-            ' than the IPCC\'s, and needs legend = "jrc_climate".'
+            " tropics. Unless these are high mountains, check climate_zone. The JRC's map numbers its zones"
+            ' differently from the IPCC\'s, and needs legend = "jrc_climate".'
         )
-    return True, "No climate is out of place at its latitude on more than 1% of the burned area."
+    return True, "The climate zone is plausible for its latitude on at least 99% of the burned area."
 
 
 def climate_by_latitude(checked: CheckedRun) -> Finding:
@@ -67,17 +67,20 @@ def climate_by_latitude(checked: CheckedRun) -> Finding:
     can_state = CLIMATE_ZONE in method.inputs and CLIMATE_ZONE.name not in method.given
     if not split and can_state and (misjudged := _misjudged_countries(checked)):
         return False, (
-            f"The climate is taken from latitude, which gives the wrong one to {listing(misjudged)}, and so the wrong"
-            " fuel. Add a map of climate zones to the inputs, as climate_zone."
+            "The climate is estimated from latitude, which gives the wrong climate and the wrong fuel to"
+            f" {listing(misjudged)}. Add a map of climate zones to the inputs, as climate_zone."
         )
     if not split:
         return (
             True,
-            "Latitude splits no figure of a table among climates, and misjudges no country that is mostly mapped.",
+            "No value in a table is split among climates by latitude,"
+            " and no country that is mostly mapped gets the wrong climate from latitude.",
         )
     return False, (
-        f"Latitude alone splits the figures of {listing(split)} among climates, as if fire were spread evenly."
-        " Give figures for smaller zones"
+        (
+            f"The table's values for {listing(split)} are split among climates by latitude alone,"
+            " as if fires were spread evenly. Give values for smaller zones"
+        )
         + (
             ', or add climate_zone to the inputs: a map, or a constant such as "warm temperate dry".'
             if can_state
@@ -107,11 +110,14 @@ def co2_accounting(checked: CheckedRun) -> Finding:
     emitting = (each for each in checked.fires if each.factor_group in with_co2 and not each.is_soil)
     disputed = sorted({each.category for each in emitting if (each.category, each.fire_type) in unlike})
     if not disputed:
-        return True, "The mappings of ipcc2006 and crt agree on what CO2 is a memo item."
+        return True, "The reporting systems ipcc2006 and crt agree on which CO2 is a memo item."
     detail = (
-        f"The mappings of ipcc2006 and crt disagree on whether CO2 of {listing(disputed)} is a memo"
-        f" item, so their tables have different totals. The national total follows {reporting.total_system}."
+        f"The reporting systems ipcc2006 and crt disagree on whether the CO2 of {listing(disputed)} is a memo item,"
+        f" so their tables have different totals. The national total follows {reporting.total_system}."
     )
     if reporting.system:
         return True, detail
-    return False, f'{detail} Map both alike, or add system = "{reporting.total_system}" under [reporting].'
+    return (
+        False,
+        f'{detail} Use matching codes in both systems, or add system = "{reporting.total_system}" under [reporting].',
+    )

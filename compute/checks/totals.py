@@ -48,7 +48,7 @@ def area_conservation(checked: CheckedRun) -> Finding:
             raise FireledgerError(
                 f"area is not conserved in {period}: {ingested_ha:,.2f} ha were ingested, but {counted_ha[period]:,.2f}"
                 " are accounted for. The run was not published.",
-                "Run: fireledger compute --force. If it fails again, that is a fault in Fireledger: please report it.",
+                "Run: fireledger compute --force. If it fails again, that is a bug in Fireledger: please report it.",
             )
     detail = (
         f"{sum(checked.plan.ingested_ha.values()):,.1f} ha ingested = {parts_ha['inside']:,.1f} in zones"
@@ -73,13 +73,16 @@ def unestimated_area(checked: CheckedRun) -> Finding:
 def outside_zones(checked: CheckedRun) -> Finding:
     """What is little of a whole run can be much of a small country, so each is judged by the cells that it shares."""
     area_ha = sum(each.burned_ha for each in checked.fires if each.country == OUTSIDE)
-    detail = f"{checked.amount(area_ha)} burned outside every zone, and stand under the country {OUTSIDE}."
+    detail = f"{checked.amount(area_ha)} burned outside every zone, and are listed under the country code {OUTSIDE}."
     losses = [row for row in checked.rows(_BESIDE) if row.share > _NOTABLE_SHARE_BESIDE]
     if losses:
         lost = listing((f"{row.country} {row.area_ha:,.0f} ha ({row.share:.0%})" for row in losses), len(losses))
-        detail += f" These countries share coarse cells with it, and may lack that much of their fire: {lost}."
+        detail += (
+            " These countries share coarse cells with that area,"
+            f" so this much of their burned area may be missing from their totals: {lost}."
+        )
         if not checked.run.datasets.get("land_cover"):
-            detail += " Give the run a finer map as land_cover, so that the sea gets no share."
+            detail += " Add a finer map to the run as land_cover, so that no burned area is assigned to the sea."
     is_well = checked.share(area_ha) <= NOTABLE_SHARE
     if not (is_well or losses) and (shares := _countries_in_tiles(checked)):
         return _abroad(detail, shares)
@@ -91,8 +94,11 @@ def _abroad(detail: str, shares: dict[str, float]) -> Finding:
     lakes = {country: territories()[country].lake_share for country in shares}
     partial = {country: f"{share:.0%} of {country}" for country, share in shares.items() if share < _ALL_OF_A_COUNTRY}
     if short := [text for each, text in partial.items() if shares[each] < _ALL_OF_A_COUNTRY * (1 - lakes[each])]:
-        return False, f"{detail} Some may not be abroad, since the zones cover only {listing(short)}."
-    detail += f" The files are tiles that reach beyond {listing(shares)}, so these are taken as abroad."
+        return (
+            False,
+            f"{detail} Some of these fires may be inside the country, because the zones cover only {listing(short)}.",
+        )
+    detail += f" The files are tiles that extend beyond {listing(shares)}, so these fires are assumed to be abroad."
     for country, text in partial.items():
         detail += f" The zones cover {text}, and lakes are {lakes[country]:.0%} of it."
     return True, detail
@@ -134,11 +140,17 @@ def emission_factors(checked: CheckedRun) -> Finding:
     for species in dict.fromkeys(species for _, species in factors):
         for group, mass in used.items():
             if mass.lacks_mce and (factor := factors.get((group, species))) and factor.slope_g_kg:
-                raise FireledgerError(f"the {species} factor of {group} needs an MCE, which the method does not give.")
+                raise FireledgerError(
+                    f"the {species} factor of {group} needs a modified combustion efficiency (MCE),"
+                    " which the method does not give."
+                )
         if short_t := sum(mass.dry_matter_t for group, mass in used.items() if (group, species) not in factors):
             lacking.append(f"{species} ({short_t / total_t:.1%})")
     if lacking:
-        return False, f"These totals leave out the share of the dry matter that has no factor: {listing(lacking, 12)}."
+        return False, (
+            "Some of the dry matter has no emission factor for these species,"
+            f" so their totals leave out this share of it: {listing(lacking, 12)}."
+        )
     return True, "All dry matter has a factor for every species."
 
 
@@ -152,7 +164,10 @@ def carbon_balance(checked: CheckedRun) -> Finding:
     groups = (sums.keys() - peat) & with_co2 or sums.keys() - peat
     factors = [each for each in checked.run.factors if each.species in _CARBON_SHARE and each.group in groups]
     if not factors:
-        return True, "No dry matter but peat has factors for CO2, CO or CH4, so there is no balance to strike."
+        return (
+            True,
+            "No dry matter other than peat has factors for CO2, CO or CH4, so the carbon balance was not checked.",
+        )
     emitted_t = sum(
         _CARBON_SHARE[each.species]
         * (each.intercept_g_kg * sums[each.group].dry_matter_t + each.slope_g_kg * sums[each.group].dry_matter_mce_t)
@@ -166,5 +181,7 @@ def carbon_balance(checked: CheckedRun) -> Finding:
     slack = 0.01 if any(parse_unit(each.unit).carbon for each in inputs if each.unit) else _CARBON_SLACK
     has_co2 = any(each.species == "CO2" for each in factors)
     gases = "CO2, CO and CH4" if has_co2 else "CO and CH4 (the method has no CO2)"
-    detail = f"{gases} hold {ratio:.1%} of the carbon burned, at {fraction:g} of the dry matter."
+    detail = (
+        f"{gases} contain {ratio:.1%} of the carbon burned, with a carbon fraction of {fraction:g} in the dry matter."
+    )
     return ratio <= 1 + slack and (ratio >= 1 - _CARBON_SLACK or not has_co2), detail

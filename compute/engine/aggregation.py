@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from fireledger.compute.burned_area.base import GIVEN_FUEL
+from fireledger.compute.burned_area.base import DAY, GIVEN_FUEL
 from fireledger.compute.engine.fragments import Fragments
 from fireledger.compute.method import Burn, Fuel
 from fireledger.compute.plan import Model
@@ -21,7 +21,7 @@ from fireledger.core.reporting import SETTLEMENTS
 from fireledger.db.bulk import encoded_arrays
 
 _UNMANAGED, _CONVERTED, _URBAN = 1, 2, 4
-_NEVER_NEEDED = ("climate_zone", GIVEN_FUEL, *LAND_STATUS)
+_NEVER_NEEDED = ("climate_zone", GIVEN_FUEL, DAY, *LAND_STATUS)
 
 
 class Sum(NamedTuple):
@@ -61,6 +61,22 @@ class CellSums(NamedTuple):
     dry_matter_mce_t: bytes
 
 
+class Groups(NamedTuple):
+    """What the fragments of each group of an aggregate have in common."""
+
+    piece: IntArray
+    place: IntArray
+    cell_x: IntArray
+    cell_y: IntArray
+    kind: IntArray
+    """One number for all that follows."""
+    category: IntArray
+    class_index: IntArray
+    fire_type: IntArray
+    reason: IntArray
+    status: IntArray
+
+
 @dataclass(frozen=True)
 class _FuelSums:
     fuel: Fuel
@@ -76,7 +92,8 @@ class Aggregate:
         self, model: Model, fragments: Fragments, burn: Burn, places: Sequence[Place], *, is_own: bool = True
     ) -> None:
         """Tier 1 alongside is not the run's own. It goes by area, and knows nothing of a mass in place of one."""
-        self._burn, self._places, self._source = burn, places, fragments.pieces[0].slot.area_source
+        self.classes, self.fuels, self.places = burn.classes, burn.fuels, places
+        self._source = fragments.pieces[0].slot.area_source
         self.beyond_limits = burn.beyond_limits
         self._reasons, reason = _reasons(fragments, burn)
         category = categories_of(model, fragments, burn)
@@ -94,10 +111,13 @@ class Aggregate:
             ]
         )
         spot, spots = group([fragments.place, cell_x, cell_y])
-        member, (self._piece, self._kind, spot) = group([fragments.piece, kind, spot])
-        self._category, self._class, self._fire_type, self._reason, *status = (values[self._kind] for values in kinds)
-        self._status = status[0] if status else np.zeros(len(spot), int)
-        self._place, self._cell_x, self._cell_y = (values[spot] for values in spots)
+        member, (piece, kind, spot) = group([fragments.piece, kind, spot])
+        of_kind = [values[kind] for values in kinds] + [np.zeros(len(kind), int)] * (5 - len(kinds))
+        self.groups = Groups._make([piece, *(values[spot] for values in spots), kind, *of_kind])
+        self.member = member
+        """The group of each fragment."""
+        self.amounts = [fragments.area_ha]
+        """For a run with days, each fragment's area, and for each fuel its dry matter and that times any MCE."""
         self._area_ha = totals(member, fragments.area_ha)
         vegetated = burn.vegetated_fraction
         self._vegetated_ha = None if vegetated is None else totals(member, np.nan_to_num(fragments.area_ha * vegetated))
@@ -113,12 +133,16 @@ class Aggregate:
             dry_matter_t[reason > 0] = 0
             self.dry_matter_t += dry_matter_t
             load_t = None if fuel.load_t_ha is None else totals(member, amount * _load(fuel.load_t_ha, dry_matter_t))
-            weighted_t = None if fuel.mce is None else totals(member, np.nan_to_num(dry_matter_t * fuel.mce))
+            masses_t = [dry_matter_t] if fuel.mce is None else [dry_matter_t, np.nan_to_num(dry_matter_t * fuel.mce)]
+            weighted_t = None if fuel.mce is None else totals(member, masses_t[1])
             self._fuels.append(_FuelSums(fuel, totals(member, dry_matter_t), load_t, weighted_t))
+            if is_own and fragments.pieces[0].days:
+                self.amounts += masses_t
 
     def sums(self, ids: Mapping[int, int]) -> Iterator[Sum]:
         """The rows of the pieces that have an id in `ids`, by their numbers."""
-        row, _ = group([self._piece, self._place, self._kind])
+        groups = self.groups
+        row, _ = group([groups.piece, groups.place, groups.kind])
 
         def total(values: FloatArray | None) -> list[float | None]:
             if values is None:
@@ -128,17 +152,25 @@ class Aggregate:
         first = np.unique(row, return_index=True)[1]
         fuels = [(s.fuel, total(s.load_t), total(s.dry_matter_t), total(s.dry_matter_mce_t)) for s in self._fuels]
         areas_ha, vegetated = totals(row, self._area_ha).tolist(), total(self._vegetated_ha)
-        keys = (self._piece, self._place, self._category, self._class, self._fire_type, self._reason, self._status)
+        keys = (
+            groups.piece,
+            groups.place,
+            groups.category,
+            groups.class_index,
+            groups.fire_type,
+            groups.reason,
+            groups.status,
+        )
         for i, (piece, place, category, number, fire_type, reason, status) in enumerate(
             zip(*(key[first].tolist() for key in keys), strict=True)
         ):
             if piece not in ids:
                 continue
-            country, regions = self._places[place]
-            name, burned_ha, vegetated_ha = self._burn.classes[number].name, areas_ha[i], vegetated[i]
+            country, regions = self.places[place]
+            name, burned_ha, vegetated_ha = self.classes[number].name, areas_ha[i], vegetated[i]
             fire = CATEGORIES[category], name, FIRE_TYPES[fire_type], self._source
             land = not status & _UNMANAGED, bool(status & _CONVERTED) if self._tells_conversion else None
-            code = self._burn.classes[number].code or (SETTLEMENTS if status & _URBAN else "")
+            code = self.classes[number].code or (SETTLEMENTS if status & _URBAN else "")
             key = (ids[piece], country, regions, *fire, *land, code)
             if reason:
                 yield Sum(*key, None, None, self._reasons[reason], burned_ha)
@@ -149,19 +181,30 @@ class Aggregate:
                     yield Sum(*key, fuel.name, factor_group, None, burned_ha, vegetated_ha, *masses_t)
                     burned_ha, vegetated_ha = 0.0, None
                 elif dry_matter_t[i]:
-                    raise FireledgerError(f"the method burns {fuel.name} in {name}, but gives it no factors.")
+                    raise FireledgerError(
+                        f"the method burns {fuel.name} in {name}, but gives no emission factors for it."
+                    )
 
     def cells(self, ids: Mapping[int, int]) -> Iterator[CellSums]:
         if not any(sums.dry_matter_t.any() for sums in self._fuels):
             return
-        countries = sorted({place.country for place in self._places})
-        groups = sorted({name or "" for sums in self._fuels for name in sums.fuel.factor_groups})
-        country = np.array([countries.index(place.country) for place in self._places])[self._place]
+        countries = sorted({place.country for place in self.places})
+        groups = self.groups
+        names = sorted({name or "" for sums in self._fuels for name in sums.fuel.factor_groups})
+        country = np.array([countries.index(place.country) for place in self.places])[groups.place]
         parts: list[list[Array]] = []
         for sums in self._fuels:
-            factor_group = np.array([groups.index(name or "") for name in sums.fuel.factor_groups])[self._class]
+            factor_group = np.array([names.index(name or "") for name in sums.fuel.factor_groups])[groups.class_index]
             weighted = np.zeros(len(country)) if sums.dry_matter_mce_t is None else sums.dry_matter_mce_t
-            keys = (self._piece, country, self._category, self._fire_type, factor_group, self._cell_x, self._cell_y)
+            keys = (
+                groups.piece,
+                country,
+                groups.category,
+                groups.fire_type,
+                factor_group,
+                groups.cell_x,
+                groups.cell_y,
+            )
             parts.append([values[sums.dry_matter_t > 0] for values in (*keys, sums.dry_matter_t, weighted)])
         columns: list[Array] = [np.concatenate(column) for column in zip(*parts, strict=True)]
         cell, (*row_keys, cell_x, cell_y) = group(columns[:-2])
@@ -175,7 +218,7 @@ class Aggregate:
             if piece not in ids:
                 continue
             yield CellSums(
-                ids[piece], countries[code], CATEGORIES[category], FIRE_TYPES[fire_type], groups[name], *arrays
+                ids[piece], countries[code], CATEGORIES[category], FIRE_TYPES[fire_type], names[name], *arrays
             )
 
 

@@ -4,12 +4,14 @@ import math
 from collections import defaultdict
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass
-from itertools import groupby
+from itertools import chain, groupby
 from typing import TypeVar
 
 from fireledger.compute.burned_area.base import GIVEN_FUEL, PixelAreas, WholePixels
+from fireledger.compute.burned_area.dating import OwnDays
 from fireledger.compute.burned_area.history import LastBurns
 from fireledger.compute.engine.aggregation import Aggregate, categories_of
+from fireledger.compute.engine.dates import DateReader
 from fireledger.compute.engine.fragments import Fragments
 from fireledger.compute.engine.own_values import with_factors_of_year, with_given_fuel
 from fireledger.compute.engine.storing import Batch, store
@@ -50,7 +52,7 @@ def block_jobs(database: Database, run_id: int, pieces: list[Piece]) -> list[Blo
 
 def compute_blocks(job: BlockJob) -> None:
     connection, held = job.database.job_connection(), []
-    for batch in (batch for pieces in job.blocks for batch in _computed(connection, pieces)):
+    for batch in (batch for pieces in job.blocks for batch in computed(connection, pieces)):
         held.append(batch)
         pieces, pixels = sum(len(each.burns) for each in held), sum(len(each.fragments.pixel) for each in held)
         if pieces >= _PIECES_AT_ONCE or pixels > _MOST_PIXELS_AT_ONCE // 2:
@@ -60,10 +62,11 @@ def compute_blocks(job: BlockJob) -> None:
         store(job.database, connection, job.run_id, held)
 
 
-def _computed(connection: Connection, pieces: list[Piece]) -> Iterator[Batch]:
+def computed(connection: Connection, pieces: list[Piece]) -> Iterator[Batch]:
     model, zones = pieces[0].model, _zones(connection, pieces)
     sampler = Sampler(connection, model.method.parameters.carbon_fraction)
     last_burns = LastBurns(connection, math.ceil(getattr(model.method.parameters, "oldest_years", 1)))
+    dates = DateReader(connection, zones)
     for burns, fragments in _batches(connection, pieces, zones, sampler):
         aggregates = []
         if len(fragments.pixel):
@@ -71,11 +74,13 @@ def _computed(connection: Connection, pieces: list[Piece]) -> Iterator[Batch]:
                 refuse_fires_abroad(fragments, model.country)
             fragments.read_inputs(model, sampler, last_burns)
             aggregates = list(_aggregates(fragments.pieces[0].model, fragments))
-        yield Batch(burns, fragments, aggregates)
+        yield Batch(burns, fragments, aggregates, *dates.read(fragments.pieces, burns))
 
 
 def _zones(connection: Connection, pieces: list[Piece]) -> ZoneMap:
-    first, window = pieces[0], Window.around(piece.slot.window for piece in pieces)
+    years = (piece.days.year for piece in pieces if isinstance(piece.days, OwnDays))
+    slots = chain((piece.slot for piece in pieces), *years)
+    first, window = pieces[0], Window.around(slot.window for slot in slots)
     slot = first.slot
     if slot.area_source == "map" and not first.places:
         return kept_zone_map(connection, Drawing(slot.block, window, first.zone_sets, first.model.engine))

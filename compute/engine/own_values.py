@@ -55,7 +55,8 @@ def with_given_fuel(burn: Burn, given_t_ha: FloatArray, categories: IntArray) ->
         own = burn.classes[number]
         if (main := mains[number]) is None or ((mce := fuels[main].mce) is not None and np.isnan(mce[chosen]).any()):
             raise InputError(
-                f"its table gives dry matter of {own.name if own.is_stratum else category}, which has no factors.",
+                f"its table gives dry matter for {own.name if own.is_stratum else category},"
+                " which has no emission factors.",
                 'Give those rows a stratum with factors, and use method = "ipcc2006".',
             )
         index[chosen] = len(classes)

@@ -67,7 +67,7 @@ def tier_rows(run: Run, fires: Iterable[Fires], given_fuel: Collection[str]) -> 
     for method_class, group in sorted(kinds):
         stated = run.yearly_groups[group][1] if group in usual_groups else run.strata.get(method_class)
         if stated and (stated.source or "").startswith(IMPLIED):
-            yield TierRow(method_class, group, IMPLIED_TIER, "worked out from the figures of a submission")
+            yield TierRow(method_class, group, IMPLIED_TIER, "derived from the values in a submission")
             continue
         kind = FireKind(method_class, usual_groups.get(group, group))
         fuel = "national" if method_class in national else run.method.fuel_origin(kind)

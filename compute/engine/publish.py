@@ -1,7 +1,9 @@
 """Publishing a run: in one transaction its pieces take the place of the old ones, and it is summed and checked."""
 
 from collections.abc import Iterable
+from typing import NamedTuple
 
+import numpy as np
 from psycopg.types.json import Jsonb
 
 from fireledger.compute.biofuels import BiofuelRows
@@ -9,14 +11,17 @@ from fireledger.compute.checks import Check, check_run
 from fireledger.compute.checks.fires import read_fires
 from fireledger.compute.checks.reach import Reach
 from fireledger.compute.context import Context, run_fingerprint
+from fireledger.compute.engine.day_scales import scale_days
 from fireledger.compute.engine.declarations import declaration_rows
 from fireledger.compute.engine.provenance import input_rows, parameter_rows, subdivision_rows, tier_rows, title_of
+from fireledger.compute.engine.provisional import Provisional, store_provisional
 from fireledger.compute.engine.scar_sizes import ScarClass
+from fireledger.compute.fires.joining import join_fires
 from fireledger.compute.plan import Plan
 from fireledger.compute.reference import SampleResults
 from fireledger.compute.uncertainty.spreads import factor_rows, spread_rows
 from fireledger.core import __version__
-from fireledger.db.bulk import NamedRow, copy_rows
+from fireledger.db.bulk import NamedRow, copy_rows, encoded_array
 from fireledger.db.database import Connection
 from fireledger.db.upkeep import analyze_grown_tables
 
@@ -65,8 +70,20 @@ _COVER_LISTED = """
          unnest(%(years)s::integer[], %(months)s::integer[]) AS watched (year, month)"""
 
 
+class _PartialMonth(NamedTuple):
+    year: int
+    month: int
+    days: bytes
+
+
 def publish(
-    context: Context, run_id: int, plan: Plan, scars: Iterable[ScarClass], biofuels: BiofuelRows, sample: SampleResults
+    context: Context,
+    run_id: int,
+    plan: Plan,
+    scars: Iterable[ScarClass],
+    biofuels: BiofuelRows,
+    sample: SampleResults,
+    provisional: Provisional | None,
 ) -> list[Check]:
     """Make the planned pieces the run's results. If a check refuses them, readers keep the previous run."""
     connection, run, stored = context.connection, context.run, context.stored
@@ -125,8 +142,16 @@ def publish(
         replace("run_parameter", parameter_rows(run, Reach(run, fires)))
         replace("biofuel_use", biofuels.use)
         replace("biofuel_share", biofuels.shares)
+        replace(
+            "partial_month",
+            (_PartialMonth(*month, encoded_array(np.array(days))) for month, days in plan.partial_months.items()),
+        )
+        grids = {piece.slot.block.grid.key: piece.slot.block.grid for piece in plan.pieces}
+        join_fires(connection, run_id, run.daily.fires if run.daily else None, changed, grids)
         analyze_grown_tables(connection)
+        scale_days(connection, run_id, run)
         checks = check_run(context, run_id, plan, fires, biofuels.caveats, sample)
+        checks += store_provisional(context, run_id, provisional)
         replace("run_check", checks)
         replace("scar_class", list(scars))  # last, since the workers measure them meanwhile
     return checks

@@ -7,10 +7,12 @@ from typing import NamedTuple
 import numpy as np
 from psycopg.types.json import Jsonb
 
-from fireledger.compute.burned_area.base import PixelAreas, WholePixels
+from fireledger.compute.burned_area.base import BurnDays, PixelAreas, WholePixels
 from fireledger.compute.engine.aggregation import Aggregate
+from fireledger.compute.engine.day_sums import store_days
 from fireledger.compute.engine.doubts import doubts_by_piece
 from fireledger.compute.engine.fragments import Fragments
+from fireledger.compute.fires.patches import Patches
 from fireledger.core.arrays import IntArray, group, totals
 from fireledger.core.grid import BLOCK
 from fireledger.db.bulk import copy_rows, storing
@@ -27,6 +29,10 @@ class Batch:
     fragments: Fragments
     aggregates: list[Aggregate]
     """None if nothing burned. Else the run's own, and then that of Tier 1, if there is one to compare with."""
+    dates: Sequence[BurnDays] = ()
+    """One for each piece, if the run has days and takes them from the burned area."""
+    patches: Patches | None = None
+    """Those of the year, if the run has single fires and this batch has the year's first piece."""
 
 
 class _Coverage(NamedTuple):
@@ -49,6 +55,11 @@ def store(database: Database, connection: Connection, run_id: int, batches: list
             (each, ids) for each, ids in stored if each.aggregates and not each.fragments.pieces[0].slot.other_latitudes
         ]
         copy_rows(connection, "piece_cells", (row for batch, ids in mapped for row in batch.aggregates[0].cells(ids)))
+        for batch, ids in stored:
+            if batch.aggregates and batch.fragments.pieces[0].days:
+                store_days(connection, batch.fragments, batch.aggregates[0], batch.dates, ids)
+            if batch.patches and 0 in ids:
+                copy_rows(connection, "piece_patches", [batch.patches], piece_id=ids[0])
         if batches[0].fragments.pieces[0].model.pixel_maps:
             grids = {batch.fragments.sites.grid for batch, _ in mapped}
             srids = {grid: register_grid(database, connection, grid) for grid in grids}

@@ -27,9 +27,9 @@ def refuse_fires_abroad(fragments: Fragments, country: str) -> None:
     if len(abroad := np.flatnonzero(is_abroad(fragments.sites, country))):
         raise InputError(
             f"it has no zones, so its burned area must be clipped to {country}, but a fire of"
-            f" {fragments.pieces[0].slot.period.year} lies outside that, at longitude {longitude[abroad[0]]:.2f}"
-            f" and latitude {latitude[abroad[0]]:.2f}.",
-            "Give the run zones with the country's outline, clip the files, or correct country.",
+            f" {fragments.pieces[0].slot.period.year} lies outside that country, at longitude"
+            f" {longitude[abroad[0]]:.2f} and latitude {latitude[abroad[0]]:.2f}.",
+            "Add zones with the country's outline to the run, clip the files, or correct the setting country.",
         )
 
 
@@ -43,14 +43,14 @@ def burn_anywhere(method: Method[Any], pixels: Pixels, latitudes: tuple[float, .
 def unknown_climate(method: Method[Any], country: str) -> InputError:
     shares = territories().get(country, WORLD).climate_shares
     bands = listing(f"{share:.0%} {band}" for band, share in shares.items() if share >= 0.005) or "not known"
-    cause = f"its result depends on where in {country} the fires were, which its table does not say."
+    cause = f"its result depends on where in {country} the fires were, but its table does not give that."
     if CLIMATE_ZONE in method.inputs and CLIMATE_ZONE.name not in method.given:
         return InputError(
             f"{cause} The climate of {country} is {bands}.",
-            'Add climate_zone to its inputs, such as "tropical dry", "warm temperate dry" or "boreal moist",'
-            " or give the table strata with their own fuel and factors.",
+            'Add climate_zone to the run\'s inputs, such as "tropical dry", "warm temperate dry" or "boreal moist".'
+            " Or use strata in the table that have their own fuel and factors.",
         )
-    return InputError(cause, 'Give the table outlines, with zones = "NAME".')
+    return InputError(cause, 'Link the table to outlines: add zones = "NAME" to its dataset.')
 
 
 def _outcome(burn: Burn) -> list[object]:

@@ -22,7 +22,7 @@ def find_method(name: str) -> type[Method[Any]]:
     if any(module.name == name for module in pkgutil.iter_modules(__path__)) and (own := _own_method(name)):
         return own
     for entry_point in entry_points(group=ENTRY_POINT_GROUP, name=name):
-        fix = f"Mend or reinstall the package that gives {entry_point.value}."
+        fix = f"Fix or reinstall the package that provides {entry_point.value}."
         try:
             found = entry_point.load()
         except Exception as error:

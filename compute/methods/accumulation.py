@@ -93,7 +93,7 @@ def _inputs(fuel: Table) -> tuple[Input, ...]:
 
 class AccumulationParameters(Parameters):
     oldest_years: float = Field(
-        6, ge=1, le=1000, description="years since fire where no earlier burn is held (an assumption)"
+        6, ge=1, le=1000, description="years since fire where the data show no earlier burn (an assumption)"
     )
     yearly_season: Literal["early", "late"] | None = Field(
         None, description="the season of fires that have no month; without it they are not estimated"
@@ -164,8 +164,8 @@ class Accumulation(Method[AccumulationParameters]):
         if all(row.changed for row in self._rows):
             return []
         return [
-            "fuel is the default of Australia's Northern Territory, known at second hand and without heavy and shrub"
-            " fuel, so the result is not SavBAT's and is not fit for carbon credits"
+            "the fuel is the default for Australia's Northern Territory, taken from a secondary source and without"
+            " heavy and shrub fuel, so the result differs from SavBAT's and cannot be used for carbon credits"
         ]
 
     def reads(self, table: str, row: Row, fire: FireKind) -> bool:
@@ -177,7 +177,7 @@ class Accumulation(Method[AccumulationParameters]):
         if (row := self.tables["burning"].get(*key)) is None:
             raise InputError(
                 f'{fuel.origin}: the table "burning" has no row "{", ".join(key)}".',
-                "Add it, with its patchiness and completeness, or name another rainfall_zone.",
+                "Add that row, with its patchiness and completeness, or choose another rainfall_zone.",
             )
         return row.number("patchiness") * row.number("completeness")
 
@@ -215,7 +215,7 @@ def _category(rows: list[Row]) -> Category:
     if stated is None:
         return "savanna"
     if (name := stated["category"].casefold()) not in CATEGORIES:
-        raise InputError(f'{stated.origin}: "{name}" is no category.', suggest(name, CATEGORIES))
+        raise InputError(f'{stated.origin}: "{name}" is not a known category.', suggest(name, CATEGORIES))
     return CATEGORIES[CATEGORIES.index(name)]
 
 

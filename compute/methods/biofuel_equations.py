@@ -34,7 +34,7 @@ def scaled_use_t(use_t: float, driver_then: float, driver_now: float) -> float:
     """
     if not (driver_then > 0 and driver_now >= 0):
         raise InputError(
-            f"biofuel use cannot be scaled by {driver_now:g} over {driver_then:g}.",
+            f"biofuel use cannot be scaled by the ratio of {driver_now:g} to {driver_then:g}.",
             "Give the country's population or crop production in both years.",
         )
     return use_t * driver_now / driver_then
@@ -49,7 +49,9 @@ def monthly_shares(
     The paper gives no season for the others. That the months of burning have equal shares is an assumption.
     """
     if not northern_winter or not set(northern_winter) <= set(range(1, 13)):
-        raise InputError(f"winter cannot be the months {list(northern_winter)}.", "Give some months from 1 to 12.")
+        raise InputError(
+            f"{list(northern_winter)} is not a valid list of winter months.", "Give one or more months from 1 to 12."
+        )
     burning = np.isin(np.arange(1, 13), northern_winter) if developed else np.ones(12, bool)
     northern = (burning / burning.sum())[:, None]
     shares: FloatArray = np.where(latitude < 0, np.roll(northern, 6), northern)
@@ -67,7 +69,7 @@ def factor_group(fuel: Biofuel, developed: bool, kiln_region: str | None = None)
     if fuel == "charcoal making":
         if kiln_region not in KILN_REGIONS:
             raise InputError(
-                "charcoal making has factors for three regions only.", f"Name one: {listing(KILN_REGIONS)}."
+                "charcoal making has factors for three regions only.", f"Choose one of them: {listing(KILN_REGIONS)}."
             )
         return f"{fuel} in {kiln_region}"
     return "crop residues" if fuel == "agro-industrial residues" else fuel

@@ -16,8 +16,8 @@ def refuse_unread(given: frozenset[str], names: Iterable[str]) -> None:
     """Regional fuel takes the place of these inputs, so one that is given would have no effect."""
     if unread := [name for name in names if name in given]:
         raise InputError(
-            f'with fuel = "regional", nothing reads {listing(unread)}.',
-            "Take that out of the run's inputs, or take fuel out of its parameters.",
+            f'with fuel = "regional", the method does not use {listing(unread)}.',
+            "Remove that from the run's inputs, or remove fuel from its parameters.",
         )
 
 
@@ -25,4 +25,4 @@ def whose(table: Table, source: str) -> str:
     """The source of a table of default loads, for a caveat."""
     if all(row.changed for row in table):
         return "the run's own table"
-    return source + (", but for the run's own rows" if any(row.changed for row in table) else "")
+    return source + (", except for the run's own rows" if any(row.changed for row in table) else "")

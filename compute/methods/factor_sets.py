@@ -35,7 +35,7 @@ def load_factor_set(name: str, path: Path) -> Table:
     if name.lower() in FACTOR_SETS:
         return load_table(FACTOR_SETS[name.lower()])
     if not path.is_file():
-        raise InputError(f'emission_factors "{name}" is no file and no built-in set.', suggest(name, FACTOR_SETS))
+        raise InputError(f'emission_factors "{name}" is neither a file nor a built-in set.', suggest(name, FACTOR_SETS))
     table = load_table(FACTOR_SETS["gfed4"], path)
     return replace(table, rows={key: row for key, row in table.rows.items() if row.from_user})
 
@@ -60,4 +60,4 @@ def own_factors(table: Table, biomes: Mapping[str, Biome]) -> list[Factor]:
 def _refuse_other_biomes(table: Table, biomes: Collection[str], what: str) -> None:
     for row in table:
         if row["biome"].casefold() not in biomes:
-            raise InputError(f'{row.origin}: "{row["biome"]}" is no {what}.', suggest(row["biome"], biomes))
+            raise InputError(f'{row.origin}: "{row["biome"]}" is not a known {what}.', suggest(row["biome"], biomes))

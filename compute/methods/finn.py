@@ -2,7 +2,8 @@
 
 from collections.abc import Mapping
 from dataclasses import replace
-from typing import NamedTuple
+from functools import cache
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -25,8 +26,9 @@ from fireledger.compute.methods.ipcc_defaults import TABLES, constant_factor
 from fireledger.compute.methods.ito_penner_equations import FOREST, GRASSLAND, cover_class, woodland_completeness
 from fireledger.compute.parameter_tables import Row, Table, TableSpec
 from fireledger.core.arrays import FloatArray, IntArray
-from fireledger.core.classes import IGBP, REGIONS, Category
+from fireledger.core.classes import CATEGORIES, IGBP, REGIONS, Category
 from fireledger.core.errors import InputError, suggest
+from fireledger.core.species import FINN_FACTORS
 
 VEGETATION: dict[str, tuple[Category, Biome]] = {
     "grassland": ("grassland", "savanna"),
@@ -54,6 +56,8 @@ _GROUPS = (*VEGETATION, *[None] * (len(_CLASSES) - len(VEGETATION)))
 _URBAN = IGBP.index("urban") + 1
 _NORTH_AMERICA = REGIONS.index("North America") + 1
 _NORTH_DEGREES, _TROPICS_DEGREES, _URBAN_TROPICS_DEGREES = 50, 23.5, 30
+_USUAL_COVER = {"forest": 5, "shrubland": 7, "cropland": 12}
+"""Mixed forest, open shrubland and cropland. All other categories count as grassland."""
 _T_HA_PER_G_M2 = 0.01
 _LOADS = (0, 100_000)
 
@@ -68,9 +72,7 @@ NORTH_AMERICA = TableSpec(
 COMBUSTION = TableSpec(
     "combustion", TABLES / "finn_combustion.csv", ("cover", "fuel"), ("fraction",), {"fraction": (0, 1)}
 )
-EMISSION_FACTORS = replace(
-    ipcc_defaults.EMISSION_FACTORS, path=TABLES / "finn_emission_factors.csv", keys=("vegetation", "species")
-)
+EMISSION_FACTORS = replace(ipcc_defaults.EMISSION_FACTORS, path=FINN_FACTORS, keys=("vegetation", "species"))
 
 
 class Covers(NamedTuple):
@@ -120,6 +122,28 @@ def vegetation_type(igbp: IntArray, latitude: FloatArray, tropics_degrees: Float
         _GRASS: np.isin(igbp, (9, 10, 11, 14, 16)),
     }
     return np.select(list(rules.values()), list(rules), _LEFT_OUT)
+
+
+def vegetation_of(
+    method: Method[Any], class_index: IntArray, category: IntArray, igbp: IntArray | None, latitude: FloatArray
+) -> IntArray:
+    """The place in `VEGETATION` of what any method burned, for FINN's files. `category` is a place in `CATEGORIES`.
+
+    It is the one that FINN gives the land cover. Where FINN has none, we assume a land cover from the category.
+    """
+    if isinstance(method, Finn):
+        return np.where(class_index < len(VEGETATION), class_index, _GRASS)
+    band = (np.abs(latitude) > _TROPICS_DEGREES).view(np.int8) + (latitude > _NORTH_DEGREES)
+    return np.asarray(_vegetation_table()[category, 0 if igbp is None else igbp, band])
+
+
+@cache
+def _vegetation_table() -> IntArray:
+    """By category, IGBP class and band of latitude: tropical, other, and north."""
+    assumed = [_USUAL_COVER.get(each, 10) for each in CATEGORIES]
+    usual, igbp, latitude = np.meshgrid(assumed, range(len(IGBP) + 1), [0, 40, 60], indexing="ij")
+    own, otherwise = (vegetation_type(each, latitude, np.full(1, _TROPICS_DEGREES)) for each in (igbp, usual))
+    return np.where(own < len(VEGETATION), own, otherwise).astype(np.int8)
 
 
 class Finn(Method[Parameters]):
@@ -184,7 +208,8 @@ class Finn(Method[Parameters]):
 
     def caveats(self) -> list[str]:
         return [
-            "fuel is FINN's default for the region, and FINN's own totals differ since it finds its own burned area"
+            "the fuel is FINN's default for the region,"
+            " and FINN's own totals differ because FINN estimates its own burned area"
         ]
 
     def reads(self, table: str, row: Row, fire: FireKind) -> bool:
@@ -201,7 +226,9 @@ class Finn(Method[Parameters]):
 
 def _group_of(row: Row) -> str:
     if (name := row["vegetation"].casefold()) not in VEGETATION:
-        raise InputError(f'{row.origin}: "{row["vegetation"]}" is no vegetation of FINN.', suggest(name, VEGETATION))
+        raise InputError(
+            f'{row.origin}: "{row["vegetation"]}" is not a vegetation type of FINN.', suggest(name, VEGETATION)
+        )
     return name
 
 

@@ -130,7 +130,10 @@ class GwemParameters(Parameters):
     @model_validator(mode="after")
     def _west_to_east(self) -> Self:
         if not -180 <= self.america_longitudes[0] < self.america_longitudes[1] <= 180:
-            raise ValueError("america_longitudes is no range of longitude\nGive west, then east, from -180 to 180")
+            raise ValueError(
+                "america_longitudes is not a valid range of longitude\nGive the west limit and then the east limit,"
+                " from -180 to 180"
+            )
         return self
 
 
@@ -226,8 +229,8 @@ class Gwem(Method[GwemParameters]):
             return []
         source = whose(self.tables["regional_fuel"], "Hoelzemann et al. 2004, Table 2")
         return [
-            f"fuel is a default for the whole region ({source}), and the paper's woody savanna burns far more than"
-            " Tier 1's: 2.5 times as much in southern Africa"
+            f"the fuel is a default for the whole region ({source}),"
+            " and the paper's woody savanna burns much more than in Tier 1: 2.5 times as much in southern Africa"
         ]
 
     def reads(self, table: str, row: Row, fire: FireKind) -> bool:
@@ -257,7 +260,9 @@ class Gwem(Method[GwemParameters]):
         for name, place in places.items():
             if fold(name) == fold(row["ecosystem"]):
                 return place
-        raise InputError(f'{row.origin}: "{row["ecosystem"]}" is no ecosystem.', suggest(row["ecosystem"], places))
+        raise InputError(
+            f'{row.origin}: "{row["ecosystem"]}" is not a known ecosystem.', suggest(row["ecosystem"], places)
+        )
 
 
 def _without_fuel(ecosystem: FireClass) -> FireClass:

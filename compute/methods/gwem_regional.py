@@ -27,7 +27,7 @@ def regional_fuel_t_ha(table: Table, ecosystems: Sequence[str], estimate: str) -
     for row in table:
         for column, names in (("region", REGIONS), ("ecosystem", ecosystems)):
             if row[column].casefold() not in map(str.casefold, names):
-                raise InputError(f'{row.origin}: "{row[column]}" is no {column}.', suggest(row[column], names))
+                raise InputError(f'{row.origin}: "{row[column]}" is not a known {column}.', suggest(row[column], names))
     rows = ([table.get(region, ecosystem) for ecosystem in ecosystems] for region in ("", *REGIONS))
     g_m2: FloatArray = np.array(
         [[row.number(f"{estimate}_g_m2") if row else np.nan for row in of_region] for of_region in rows]

@@ -78,23 +78,25 @@ class Ipcc1996Parameters(Parameters):
         _DEAD_CARBON_FRACTION,
         gt=0,
         le=1,
-        description="carbon in dead fuel, where it is told from living (IPCC 1996 default)",
+        description="carbon in dead fuel, where dead and living fuel are separated (IPCC 1996 default)",
         json_schema_extra={"factors_only": True},
     )
     nitrogen_ratio: float = Field(
         0.006,
         gt=0,
         le=0.1,
-        description="nitrogen in the fuel, per mass of what nitrogen_per names (IPCC 1996 default)",
+        description="nitrogen in the fuel, per mass of carbon or dry matter as set by nitrogen_per (IPCC 1996 default)",
         json_schema_extra={"factors_only": True},
     )
     nitrogen_per: Literal["dry_matter", "carbon"] = Field(
         "carbon",
-        description="carbon as in the IPCC Workbook, or dry_matter as in Korontzi's Table 2, which gives 2.2 times it",
+        description="carbon as in the IPCC Workbook, or dry_matter as in Korontzi's Table 2 (2.2 times as much)",
         json_schema_extra={"factors_only": True},
     )
     nox_basis: Literal["NO2", "NO"] = Field(
-        "NO2", description="what the mass of NOx is counted as", json_schema_extra={"factors_only": True}
+        "NO2",
+        description="whether the mass of NOx is expressed as NO or as NO2",
+        json_schema_extra={"factors_only": True},
     )
 
 
@@ -135,14 +137,15 @@ class Ipcc1996(Method[Ipcc1996Parameters]):
             raise InputError("savanna_classes is set, but the run has no land cover.", "Add land_cover to its inputs.")
         if self.parameters.dead_carbon_fraction != _DEAD_CARBON_FRACTION and "dead" not in self._fuels:
             raise InputError(
-                "dead_carbon_fraction is set, but the run does not tell dead fuel from living.",
-                "Add living_fraction to its inputs, or set carbon_fraction, which is for both together.",
+                "dead_carbon_fraction is set, but the run does not separate dead fuel from living fuel.",
+                "Add living_fraction to its inputs, or set carbon_fraction, which applies to both.",
             )
         for row in self.tables["regions"]:
             if row.added and not self.region.added:
                 raise InputError(
-                    f'{row.origin}: nothing uses the row "{row["region"]}".',
-                    f'{self.tables["regions"].suggest(row["region"])} The parameter "region" must name a new row.',
+                    f'{row.origin}: the row "{row["region"]}" is not used.',
+                    f"{self.tables['regions'].suggest(row['region'])} To use a new row,"
+                    ' name it in the parameter "region".',
                 )
 
     def burn(self, pixels: Pixels) -> Burn:

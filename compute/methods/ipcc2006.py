@@ -197,7 +197,8 @@ class Ipcc2006(Method[Ipcc2006Parameters]):
             return "prescribed"
         if self.parameters.peat_drainage is None:
             raise InputError(
-                "a wildfire burns several times as much organic soil if that is drained, and the run does not say.",
+                "a wildfire burns several times as much organic soil if the soil is drained,"
+                " but the run does not say whether it is.",
                 'Add peat_drainage = "drained" or "undrained" to its parameters.',
             )
         return f"{self.parameters.peat_drainage} wildfire"
@@ -209,7 +210,7 @@ class Ipcc2006(Method[Ipcc2006Parameters]):
         if "fuel_load" in self.given and "fuel_consumption" in stated and "stratum" not in self.given:
             raise InputError(
                 'the table "fuel_consumption" has no effect in a run with the input fuel_load.',
-                'Take out one of the two. A fuel load burns by the table "combustion_factors".',
+                'Remove one of the two. With fuel_load, the part that burns comes from the table "combustion_factors".',
             )
         for needed, is_read, settings in (
             ("fuel_load", any(each.vegetation.of_load for each in self._classes), {"combustion_factors"}),
@@ -218,7 +219,8 @@ class Ipcc2006(Method[Ipcc2006Parameters]):
         ):
             if not is_read and (idle := stated & settings):
                 raise InputError(
-                    f'"{min(idle)}" has no effect without the input {needed}.', f"Add {needed}, or take it out."
+                    f'"{min(idle)}" has no effect without the input {needed}.',
+                    f"Add {needed} to the inputs, or remove what depends on it.",
                 )
 
 
@@ -242,8 +244,8 @@ def _refuse_unused(table: Table, classes: list[Tier1Class]) -> None:
         if row.added and not any(row in each.rows for each in classes):
             key = ", ".join(row.key)
             raise InputError(
-                f'{row.origin}: nothing uses the row "{key}".',
-                f'{table.suggest(key)} A new row must be named in the table "classes".',
+                f'{row.origin}: the row "{key}" is not used.',
+                f'{table.suggest(key)} To use a new row, name it in the table "classes".',
             )
 
 

@@ -108,7 +108,7 @@ class Defaults:
         if rows := self._factors_by_group.get(name.casefold()):
             return rows
         groups = (row["group"] for row in self.tables["emission_factors"])
-        raise InputError(f'no emission factors are called "{name}".', suggest(name, groups))
+        raise InputError(f'there is no group of emission factors called "{name}".', suggest(name, groups))
 
     @cached_property
     def _factors_by_group(self) -> dict[str, list[Row]]:

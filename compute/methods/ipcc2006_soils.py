@@ -47,7 +47,7 @@ def soil_factors(table: Table) -> list[Factor]:
 def _group(row: Row) -> str:
     if group := SOIL_GROUPS.get(row["climate"].casefold()):
         return group
-    raise InputError(f'{row.origin}: "{row["climate"]}" is no climate.', suggest(row["climate"], SOIL_GROUPS))
+    raise InputError(f'{row.origin}: "{row["climate"]}" is not a known climate.', suggest(row["climate"], SOIL_GROUPS))
 
 
 def _as_gas(factor: Factor) -> Factor:

@@ -117,7 +117,9 @@ class Strata:
         """The row "Vegetation: Subcategory". Given a vegetation alone, the type of fire chooses."""
         rows, (vegetation, _, subcategory) = self._tables[table], name.partition(":")
         if (row := rows.get(vegetation.strip(), subcategory.strip() or "All")) is None:
-            raise InputError(f'"{name}" is no row of {table}.', suggest(name, (": ".join(each.key) for each in rows)))
+            raise InputError(
+                f'"{name}" is not a row of {table}.', suggest(name, (": ".join(each.key) for each in rows))
+            )
         return row if subcategory else self._defaults.of_fire_type(row, fire_type)
 
     def _group(self, stratum: Row, usual: Tier1Class) -> tuple[str | None, list[Row]]:
@@ -141,7 +143,9 @@ class Strata:
             self.biomes[group] = biome
         by_species = {usual_name(row["species"]) or row["species"]: row for row in (*rows, *own)}
         if unknown := errors.keys() - {*by_species, "emission_factor"}:
-            raise InputError(f'its uncertainty names "{min(unknown)}".', suggest(min(unknown), by_species))
+            raise InputError(
+                f'its uncertainty has an unknown entry, "{min(unknown)}".', suggest(min(unknown), by_species)
+            )
         self.factors[group] = [
             _with_error(constant_factor(group, row), errors.get(species) or errors.get("emission_factor"))
             for species, row in by_species.items()

@@ -94,7 +94,10 @@ class ItoPennerParameters(Parameters):
     includes_leaves: bool = Field(False, description="whether wood_biomass includes the leaves (paragraph 24)")
     peat_carbon_kg_m2: float = Field(47.1, ge=0, le=500, description="carbon in the top 51 cm of peat (paragraph 32)")
     lai_months: int = Field(
-        12, ge=2, le=12, description="how many months of the year need a value of lai to show its peak (assumption)"
+        12,
+        ge=2,
+        le=12,
+        description="the number of months in a year that need a value of lai to find its peak (assumption)",
     )
 
 
@@ -124,8 +127,10 @@ class ItoPenner(Method[ItoPennerParameters]):
         ),
         Input("lai", "monthly leaf area index", unit="index", required=False, whole_year=True, plausible=(0, 10)),
         Input("green_fraction", "green part of grass, or give lai", unit="fraction", required=False, plausible=(0, 1)),
-        Input("leaf", "leaves of trees; else a ratio to wood", unit="t/ha", required=False, plausible=(0, 60)),
-        Input("coarse_debris", "dead wood; else a ratio to wood", unit="t/ha", required=False, plausible=(0, 600)),
+        Input("leaf", "leaves of trees; by default a ratio to wood", unit="t/ha", required=False, plausible=(0, 60)),
+        Input(
+            "coarse_debris", "dead wood; by default a ratio to wood", unit="t/ha", required=False, plausible=(0, 600)
+        ),
         Input("peat", "part of the pixel on peat soil", unit="fraction", required=False, plausible=(0, 1)),
         ACTIVE_FIRES,
         replace(LAND_COVER, required=False),
@@ -153,11 +158,13 @@ class ItoPenner(Method[ItoPennerParameters]):
             raise InputError("ito_penner needs either lai or green_fraction.", "Give one of them in inputs, not both.")
         if "peat" in given and "active_fires" not in given and parameters.scenario in (1, 3):
             raise InputError(
-                f"scenario {parameters.scenario} burns peat only at active fires, and the run has none.",
+                f"scenario {parameters.scenario} burns peat only at active fires, but the run has no active fires.",
                 "Add the input active_fires, or choose scenario 2 or 4, which burn peat in every forest fire.",
             )
         if "leaf" in given and parameters.includes_leaves:
-            raise InputError("leaves would count twice: in leaf, and in wood_biomass.", "Take leaf out of the inputs.")
+            raise InputError(
+                "leaves would be counted twice: in leaf, and in wood_biomass.", "Remove leaf from the inputs."
+            )
         self._completeness = {row.key: row.number("fraction") for row in tables["combustion"]}
         rows = [tables["tree_ratios"].row(igbp) for igbp in range(len(IGBP) + 1)]
         self._ratios = {column: np.array([row.number(column) for row in rows]) for column in _RATIOS}
@@ -239,7 +246,7 @@ class ItoPenner(Method[ItoPennerParameters]):
     def caveats(self) -> list[str]:
         if self._is_regional:
             source = whose(self.tables["regional_fuel"], "Ito and Penner 2004, Tables 8 and 9")
-            return [f"fuel is a default for the whole region, from its fires of 2000 ({source})"]
+            return [f"the fuel is a default for the whole region, based on its fires of 2000 ({source})"]
         if self.parameters.scenario in (1, 3) and "active_fires" not in self.given:
             return [f"without active_fires, scenario {self.parameters.scenario} burns only fine fuels in woodland"]
         return []

@@ -43,7 +43,7 @@ BIOMES: dict[str, tuple[Category, Biome]] = {
 }
 """The nine biomes of Table 1, each with its category and its group of emission factors."""
 
-BIOME = Input("biome", "biome; land cover and climate stand in", classes=tuple(BIOMES), required=False)
+BIOME = Input("biome", "biome; by default derived from land cover and climate", classes=tuple(BIOMES), required=False)
 INPUTS = (
     Input("forest_fuel", "available fuel per area of tree cover", unit="t/ha", plausible=(0, 1000)),
     Input(
@@ -185,7 +185,7 @@ def _class_of(row: Row) -> int:
         return len(BIOMES) + int(row["igbp"])
     if number := class_number(row["biome"], BIOME.classes):
         return number
-    raise InputError(f'{row.origin}: "{row["biome"]}" is no biome.', suggest(row["biome"], [*BIOMES, "none"]))
+    raise InputError(f'{row.origin}: "{row["biome"]}" is not a known biome.', suggest(row["biome"], [*BIOMES, "none"]))
 
 
 METHOD = Jain

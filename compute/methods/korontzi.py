@@ -110,11 +110,17 @@ class KorontziParameters(Parameters):
         "fuel_mixture", description="MCE in woodland: from all four fuels (eq. 5.6), or the share of grass (eq. 4.5)"
     )
     ndvi_months: int = Field(
-        12, ge=2, le=12, description="the fewest months of the year in which a pixel must have NDVI (eq. 5.1 takes all)"
+        12,
+        ge=2,
+        le=12,
+        description="the minimum number of months in a year in which a pixel must have NDVI (eq. 5.1 uses all)",
     )
     lines: Literal["ecosystem", "combined", "regional"] = Field(
         "ecosystem",
-        description="the lines of the five main species (chapter 3, Table 3): each ecosystem's own, or a set for both",
+        description=(
+            "the regression lines of the five main species (chapter 3, Table 3): one set for each ecosystem,"
+            " or one for both"
+        ),
         json_schema_extra={"factors_only": True},
     )
     species: Literal["all", "main"] = Field(
@@ -156,7 +162,10 @@ class Korontzi(Method[KorontziParameters]):
         if parameters.ndvi_months < 12 and "ndvi" not in given:
             raise InputError("ndvi_months is set, but the run has no NDVI.", "Add ndvi to its inputs.")
         if ("green_grass" in given) != ("dry_grass" in given):
-            raise InputError("the mean load of grass is of green and dry together.", "Give both of them, or neither.")
+            raise InputError(
+                "the mean load of grass includes both green and dry grass, so it cannot replace only one of them.",
+                "Give both as inputs, or neither.",
+            )
         rows = [tables["mean_fuel"].row(name) for name in _ECOSYSTEMS]
         means = Mixture(np.zeros(len(rows)), *(np.array([row.number(name) for row in rows]) for name in _MEAN_LOADS))
         self._means = {name: loads for name, loads in means._asdict().items() if name not in given}

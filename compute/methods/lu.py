@@ -81,7 +81,8 @@ class LuParameters(Parameters):
         "inputs", description='with "mean", litter that the run does not give is a share of the above-ground carbon'
     )
     estimate: Literal["mean", "minimum", "maximum"] = Field(
-        "mean", description="the end of the ranges of combustion efficiency and emission factors (paragraph 10)"
+        "mean",
+        description="which end of the ranges of combustion efficiency and emission factors to use (paragraph 10)",
     )
     includes_roots: bool = Field(True, description="whether vegetation_carbon includes roots, as in the paper")
     completeness_sd: float = Field(
@@ -162,7 +163,9 @@ class Lu(Method[LuParameters]):
         """A row as grams per kg of dry matter. Only factors per kg of carbon, the paper's, move with `estimate`."""
         forest_type, per = row["forest_type"].casefold(), row["per"].casefold()
         if forest_type not in FOREST_TYPES:
-            raise InputError(f'{row.origin}: "{forest_type}" is no forest type.', suggest(forest_type, FOREST_TYPES))
+            raise InputError(
+                f'{row.origin}: "{forest_type}" is not a known forest type.', suggest(forest_type, FOREST_TYPES)
+            )
         factor = constant_factor(_GROUPS[forest_type], row)
         if per == "dry matter":
             return factor

@@ -82,12 +82,13 @@ def estimate_areas(context: Context, run_id: int, plan: Plan) -> SampleResults:
     source, adjust = map_of(context), context.run.settings.adjust_area
     if adjust and any(piece.slot.area_source == ADDED for piece in plan.pieces):
         raise InputError(
-            "both active fires and adjust_area add the fires that the map misses, so those would count twice.",
-            'Set added_area = "none", or take adjust_area out.',
+            "both active fires and adjust_area add the fires that the map misses,"
+            " so those fires would be counted twice.",
+            'Set added_area = "none", or remove adjust_area.',
         )
     for year, points in read_points(context.connection, dataset).items():
         if year not in {period.year for period in plan.held}:
-            results.unused.append(f"{count(len(points), 'point')} of {year}, a year that the run lacks")
+            results.unused.append(f"{count(len(points), 'point')} of {year}, a year that is not in the run")
             continue
         with concerning(f'dataset "{dataset.name}"'):
             sampled = SampledYear(context, land_blocks(context, source, year), points)
@@ -100,8 +101,8 @@ def estimate_areas(context: Context, run_id: int, plan: Plan) -> SampleResults:
     if adjust and not any(each.scale for each in results.estimates):
         reasons = results.unused if not results.estimates else ["the map or the sample has no fire"]
         raise InputError(
-            f'"{dataset.name}" gives no estimate to adjust the area by. Left out: {listing(reasons)}.',
-            "Mend the sample, or take adjust_area out until it is ready.",
+            f'"{dataset.name}" gives no estimate, so the area cannot be adjusted. Left out: {listing(reasons)}.',
+            "Correct the sample, or remove adjust_area until the sample is ready.",
         )
     return results
 
@@ -157,7 +158,7 @@ def _error_of_area(estimate: AreaEstimate, se_ha: float, added_ha: float) -> tup
 def _doubts(tallies: dict[str, estimator.Tally], sampled: SampledYear, country: str) -> Iterator[str]:
     omitted = sum(each.omitted for each in tallies.values())
     if omitted < _FEWEST_OMITTED and sampled.area_ha(country, Mapped.UNBURNED):
-        yield f"missed fires were found at {count(omitted, 'point')}, too few for the interval to hold 95 %"
+        yield f"missed fires were found at {count(omitted, 'point')}, which is too few for a reliable 95 % interval"
     unobserved_ha = sampled.area_ha(country, Mapped.UNOBSERVED)
     if unobserved_ha > _NOTABLE_UNOBSERVED * sampled.area_ha(country, *Mapped):
-        yield f"{unobserved_ha:,.0f} ha were never observed, and are no part of the estimate"
+        yield f"{unobserved_ha:,.0f} ha were never observed, and are not included in the estimate"

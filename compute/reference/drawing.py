@@ -55,7 +55,9 @@ def draw_points(context: Context, design: SampleDesign) -> list[DrawnPoint]:
     source, wanted = map_of(context), context.run.settings.years
     years = {period.year for period in source.ingested_ha if not wanted or period.year in wanted}
     if design.year not in years:
-        raise InputError(f"it has no map of {design.year}.", f"It holds {describe(map(Period, years)) or 'none'}.")
+        raise InputError(
+            f"it has no map for {design.year}.", f"Years with a map: {describe(map(Period, years)) or 'none'}."
+        )
     blocks = land_blocks(context, source, design.year)
     surveys = survey_blocks(context, blocks, np.empty(0), np.empty(0))
     areas_ha = _chosen_strata(joined(surveys).area_ha, design)
@@ -75,7 +77,9 @@ def draw_points(context: Context, design: SampleDesign) -> list[DrawnPoint]:
 def _chosen_strata(areas_ha: Mapping[MapStratum, float], design: SampleDesign) -> dict[MapStratum, float]:
     strata = sorted(stratum for stratum in areas_ha if stratum.is_sampled)
     if not (held := {stratum.country for stratum in strata}):
-        raise InputError(f"its map observed no land of any country in {design.year}.", "Check its zones and its files.")
+        raise InputError(
+            f"its map has no observed land in any country in {design.year}.", "Check its zones and its files."
+        )
     wanted = [known.iso3 if (known := find_country(name)) else name for name in design.countries]
     if unknown := first_unknown(wanted, held):
         raise InputError(f'it has no land in "{unknown}".', suggest(unknown, sorted(held)))
@@ -85,7 +89,9 @@ def _chosen_strata(areas_ha: Mapping[MapStratum, float], design: SampleDesign) -
 def allocate(areas_ha: Mapping[MapStratum, float], points: int, burned_share: float | None) -> dict[MapStratum, int]:
     """Countries share the points by their land, and each gives `burned_share` of its own to its burned land."""
     if points < (fewest := LEAST_POINTS * len(areas_ha)):
-        raise InputError(f"its {len(areas_ha)} strata need {fewest} points or more.", "Ask for more with --points.")
+        raise InputError(
+            f"its {len(areas_ha)} strata need at least {fewest} points.", "Ask for more points with --points."
+        )
 
     def weight(stratum: MapStratum) -> float:
         burned_ha, unburned_ha = (areas_ha.get(MapStratum(stratum.country, mapped), 0) for mapped in SEEN)

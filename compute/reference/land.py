@@ -106,7 +106,7 @@ def map_of(context: Context) -> RasterSource:
     if not (layers and all(map(is_of_pixels, layers))):
         raise InputError(
             f"a reference sample needs a map of burned and unburned pixels of up to {COARSE_M:,} m,"
-            f' and "{dataset.name}" is none.',
+            f' but "{dataset.name}" is not such a map.',
             "Use the sample with a run on burn dates or a mask. Perimeters can be rasterised as a mask.",
         )
     return RasterSource(context.connection, layers, with_classes=False)

@@ -40,7 +40,8 @@ def without_repeats(points: Sequence[SamplePoint]) -> list[SamplePoint]:
         first = kept.setdefault((round(point.longitude, _PLACES), round(point.latitude, _PLACES)), point)
         if point.burned not in (None, first.burned) or point.stratum != first.stratum:
             raise InputError(
-                f"{first.origin} and {point.origin} are the same point, with different labels or strata.", "Keep one."
+                f"{first.origin} and {point.origin} are the same point, with different labels or strata.",
+                "Keep only one of them.",
             )
     return list(kept.values())
 
@@ -54,13 +55,13 @@ def own_strata_ha(points: Sequence[SamplePoint]) -> dict[str, float]:
             raise InputError(
                 f'the stratum "{point.stratum}" has {first.stratum_ha:,.10g} ha in {first.origin}, and'
                 f" {point.stratum_ha:,.10g} ha in {point.origin}.",
-                "Give each row its whole stratum's area, and different strata different names.",
+                "In each row, give the area of the whole stratum. Use different names for different strata.",
             )
     if None in first_of and len(first_of) > 1:
         named = next(point for point in points if point.stratum)
         raise InputError(
-            f"{named.origin} has a stratum, and {first_of[None].origin}, of the same year, has none.",
-            "Give all the points of a year their strata, or none.",
+            f"{named.origin} has a stratum, but {first_of[None].origin}, of the same year, has none.",
+            "Give a stratum either for all the points of a year or for none of them.",
         )
     return {point.stratum: point.stratum_ha for point in first_of.values() if point.stratum and point.stratum_ha}
 

@@ -46,9 +46,9 @@ class SampledYear:
         as_given = sum(number < len(points) for number in inside)
         if (swapped := len(inside) - as_given) > 2 * as_given:
             raise InputError(
-                f"{as_given:,} of {count(len(points), 'point')}, from {points[0].origin} on, lie on the run's land,"
-                f" but {swapped:,} would with longitude and latitude swapped.",
-                "Swap the two columns' names.",
+                f"only {as_given:,} of {count(len(points), 'point')}, starting at {points[0].origin},"
+                f" lie on the run's land, but {swapped:,} would if longitude and latitude were swapped.",
+                "Swap the names of the two columns.",
             )
 
     def area_ha(self, country: str, *mapped: Mapped) -> float:
@@ -69,7 +69,7 @@ class SampledYear:
             if point.burned is None:
                 by_reason["without a label"].append(point)
             elif not location:
-                by_reason["off the map"].append(point)
+                by_reason["outside the map"].append(point)
             elif location.stratum.country == OUTSIDE:
                 by_reason["outside the zones"].append(point)
             elif location.stratum.mapped is Mapped.UNOBSERVED:
@@ -91,11 +91,11 @@ class SampledYear:
         }
         name, points = min(sizes.items(), key=lambda each: each[1])
         if points < LEAST_POINTS:
-            return f'the stratum "{name}" has {count(points, "labelled point")}, and needs {LEAST_POINTS} or more'
+            return f'the stratum "{name}" has {count(points, "labelled point")}, but needs at least {LEAST_POINTS}'
         inside = [sum(member.is_on(country, *SEEN) for member in members) for members in strata.values()]
         sampled, land_ha = total_ha(list(self.tallies(country).values()), inside), self.area_ha(country, *SEEN)
         if abs(sampled.value - land_ha) > _MOST_MISFIT * land_ha + 3 * sampled.se:
-            return f"the sample's strata hold {sampled.value:,.0f} ha of it, but the map observed {land_ha:,.0f} ha"
+            return f"the sample's strata cover {sampled.value:,.0f} ha, but the map observed {land_ha:,.0f} ha"
         return None
 
     def _strata(self, country: str) -> dict[str, list[_Member]]:

@@ -39,7 +39,7 @@ def is_joined(connection: Connection, inventory: JoinedSeries) -> bool:
 def join_series(connection: Connection, database: Database, workers: Workers, inventory: JoinedSeries) -> list[Check]:
     """Join a series anew, from runs that are up to date. Readers see the whole of it, or the previous one."""
     if value(connection, "SELECT frozen_at FROM run WHERE name = %s", inventory.name):
-        raise InputError("a frozen inventory has that name.", "Rename it.")
+        raise InputError("a frozen inventory already has that name.", "Rename the inventory.")
     with connection.transaction():
         places = read_places(connection, inventory.runs)
         joined = Joined(inventory, {run: PublishedPart(connection, run, places) for run in inventory.runs})

@@ -48,7 +48,7 @@ def by_surrogate(held: Years, surrogate: Mapping[int, float], years: Iterable[in
 
 def interpolated(held: Years, years: Iterable[int]) -> dict[int, Share]:
     """On the line between the nearest years on either side. Nothing is extrapolated."""
-    spread, made = spread_of([each.size for each in held.values()], "the years that are held"), {}
+    spread, made = spread_of([each.size for each in held.values()], "the years with data"), {}
     for year in years:
         before = max((each for each in held if each < year), default=0)
         after = min((each for each in held if each > year), default=0)
@@ -59,7 +59,7 @@ def interpolated(held: Years, years: Iterable[int]) -> dict[int, Share]:
 
 
 def by_mean(held: Years, years: Iterable[int]) -> dict[int, Share]:
-    spread = spread_of([each.size for each in held.values()], "the years that are held")
+    spread = spread_of([each.size for each in held.values()], "the years with data")
     return dict.fromkeys(years, blend("mean", [(each, 1 / len(held)) for each in held.values()], spread))
 
 

@@ -47,9 +47,11 @@ def _filled(joined: Joined) -> Check:
         if each.share.technique != "calculated":
             years[each.share.technique].add(each.year)
     if not years:
-        return Check("series_filled", "pass", "Every figure is as its run calculated it.")
+        return Check("series_filled", "pass", "Every value is used as its run calculated it.")
     made = "; ".join(f"{technique} in {_years(each)}" for technique, each in years.items())
-    return Check("series_filled", "pass", f"Some figures are not calculated, and their uncertainty is wider: {made}.")
+    return Check(
+        "series_filled", "pass", f"Some values are scaled or filled in, and have a larger uncertainty: {made}."
+    )
 
 
 def _consistent(joined: Joined) -> Check:
@@ -66,12 +68,14 @@ def _consistent(joined: Joined) -> Check:
             f'{joined.name_of(gap.subject)} from "{one}" to "{other}" in {year}' for one, other, year in changes
         )
     if not breaks:
-        return Check("series_consistent", "pass", "Each row comes from one run, or from runs scaled to it.")
+        return Check(
+            "series_consistent", "pass", "Each row comes from one run, or from runs that are scaled to that run."
+        )
     return Check(
         "series_consistent",
         "warn",
-        f"The source changes unscaled, which can look like a trend: {listing(breaks)}."
-        ' Give the later part splice = "overlap", which needs fires in a year that both cover.',
+        f"The source changes without scaling, which can look like a trend: {listing(breaks)}."
+        ' Add splice = "overlap" to the later part. That needs fires in a year that both parts cover.',
     )
 
 
@@ -89,9 +93,15 @@ def _ratios(joined: Joined) -> Check:
             findings.append(f"{country} burns {areas_ha[country, year]:,.0f} ha in {year} ({territory.usual_burning})")
     if findings:
         return Check(
-            "series_ratios", "warn", f"Check the units and what each part holds: {listing(dict.fromkeys(findings))}."
+            "series_ratios",
+            "warn",
+            f"Check the units, and which fires each part includes: {listing(dict.fromkeys(findings))}.",
         )
-    return Check("series_ratios", "pass", f"No part is scaled over {_MOST_RATIO}-fold, or to other types of fire.")
+    return Check(
+        "series_ratios",
+        "pass",
+        f"No part is scaled by more than a factor of {_MOST_RATIO}, or scaled to other types of fire.",
+    )
 
 
 def _left_out(joined: Joined) -> Check:
@@ -105,23 +115,26 @@ def _left_out(joined: Joined) -> Check:
             sum(term.totals.get(name, 0) for each in found for term in each.share.terms) for name in (AREA, DRY_MATTER)
         ]
         names, years = listing(dict.fromkeys(each.category for each in found), 7), {each.year for each in found}
-        texts.append(f'{names} of "{run}" in {_years(years)} ({_size(*sizes)}), since {reason}')
-    detail = f"Left out: {'; '.join(texts)}." if texts else "All that its parts hold in its years is used."
+        texts.append(f'{names} of "{run}" in {_years(years)} ({_size(*sizes)}), because {reason}')
+    detail = f"Left out: {'; '.join(texts)}." if texts else "All the data that the parts have in these years are used."
     advice = []
     if zeroed := {each.year for each in joined.left_out if each.share.size and _yields_to_no_fire(joined, each)}:
         advice.append(
-            f"In {_years(zeroed)} the part that is used has no such fires. If it lacks them, limit its years."
+            f"In {_years(zeroed)} the part that is used has no such fires. If they are missing from that part,"
+            " limit its years."
         )
     if lost := [row for each in joined.left_out for row in each.lost]:
         strata = (f"{row.stratum} in {row.regions[0]}" if row.regions else row.stratum for row in lost)
         size = _size(sum(row.burned_ha for row in lost), sum(row.dry_matter_t for row in lost))
         advice.append(
-            f"The part that is used has no fires of {listing(sorted(set(strata)))} ({size})."
-            " If they are further fires, put all strata and regions of a row in one table."
-            " If they are the same fires, limit the years of the later part."
+            f"The part that is used has no fires of {listing(sorted(set(strata)))} ({size}). If they are additional"
+            " fires, put all strata and regions of a row in one table. If they are the same fires, limit the years of"
+            " the later part."
         )
     if any(each.left_out == OVERLAPPING for each in joined.left_out):
-        advice.append("Say which type of fire or crop each table holds, or limit the later part with categories.")
+        advice.append(
+            "State which type of fire or crop each table contains, or limit the later part with the setting categories."
+        )
     return Check("series_left_out", "warn" if advice else "pass", " ".join([detail, *advice]))
 
 

@@ -67,7 +67,7 @@ class Joined:
         self.series = {subject: self._join(subject) for subject in subjects}
         if not any(each.share.grade <= Grade.SOME_MONTHS for each in self):
             raise InputError(
-                f"none of its parts has a figure for {describe(map(Period, self.years)) or 'any year'} in a country.",
+                f"none of its parts has a value for {describe(map(Period, self.years)) or 'any year'} in any country.",
                 "Correct its years, or give its runs zones or a country.",
             )
 

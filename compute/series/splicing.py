@@ -82,9 +82,9 @@ def _shared_years(before: Series, held: Series, slots: frozenset[Slot], taken: f
 
 def _no_shared_year(part: SeriesPart, before: Series, held: Series) -> InputError:
     return InputError(
-        f'"{part.run}" ({describe(map(Period, held))}) shares no year with the parts before it'
+        f'"{part.run}" ({describe(map(Period, held))}) has no year in common with the parts before it'
         f" ({describe(map(Period, before))}), so it cannot be scaled to them.",
-        "Add a year that both cover, or take out splice to join it as it is.",
+        "Add a year that both cover, or remove splice to join the part without scaling.",
     )
 
 
@@ -121,7 +121,7 @@ def _spliced(part: SeriesPart, shares: list[Share], pairs: dict[int, _Pair], yea
             ratio=_mean_ratios([(y.terms, x.terms) for y, x in burning.values()])[AREA],
             relative_sd=spread[0],
             error_source=spread[1],
-            doubt=f"has {listing(sorted(more))} fires, but is scaled to figures without them"
+            doubt=f"has {listing(sorted(more))} fires, but is scaled to values that do not include such fires"
             if (more := types[0] - types[1])
             else "",
         )

@@ -70,7 +70,7 @@ LEFT JOIN (SELECT DISTINCT country, regions FROM activity WHERE run_id = %(id)s)
 _FROM_PARTS = """
 INSERT INTO run_input (run_id, input, dataset, file, sha256, value, citation, synthetic, years, months, bounds)
 SELECT %(id)s, name || ': ' || input, dataset, file, sha256, value, i.citation, synthetic, years, months, bounds
-FROM run_input i JOIN run ON id = run_id WHERE run_id = ANY(%(parts)s);
+FROM run_input i JOIN run ON id = run_id WHERE run_id = ANY(%(parts)s) AND input <> 'provisional';
 INSERT INTO run_parameter (run_id, parameter_table, key, value, source, method_classes)
 SELECT %(id)s, name || ': ' || parameter_table, key, value, source,
        CASE WHEN method_classes IS NOT NULL THEN ARRAY(
@@ -173,7 +173,7 @@ def _checks_of_parts(connection: Connection, ids: Mapping[str, int]) -> list[Che
     rows = connection.execute(
         """SELECT c.name, max(status), string_agg(format('"%%s": %%s', run.name, detail), ' ' ORDER BY run.name)
            FROM run_check c JOIN run ON id = run_id
-           WHERE run_id = ANY(%s) AND c.name <> 'months_covered'
+           WHERE run_id = ANY(%s) AND c.name NOT IN ('months_covered', 'provisional')
              AND (status <> 'pass' OR c.name IN ('area_conservation', 'area_adjustment'))
            GROUP BY 1 ORDER BY 1""",
         [list(ids.values())],

@@ -86,7 +86,7 @@ def read_biofuels(
     if dataset_kinds.get(settings.population) != "quantity":
         quantities = [name for name, kind in dataset_kinds.items() if kind == "quantity"]
         raise InputError(
-            f'"{settings.population}" is no dataset of population.', suggest(settings.population, quantities)
+            f'"{settings.population}" is not a population dataset.', suggest(settings.population, quantities)
         )
     uses = _uses(user_file("biofuel use", settings.table))
     drivers = _drivers(user_file("biofuel drivers", settings.drivers)) if settings.drivers else {}
@@ -100,7 +100,7 @@ def read_biofuels(
 def _uses(path: Path) -> list[Use]:
     sheet = read_sheet(path, ("country", "fuel", "year", "use", "unit"))
     if not sheet.rows:
-        raise InputError(f"{sheet.name} has no rows.", "Add each country's use, or take biofuels out of the run.")
+        raise InputError(f"{sheet.name} has no rows.", "Add each country's use, or remove biofuels from the run.")
     uses: dict[tuple[str, str, int], Use] = {}
     stated = sheet.texts("developed") if sheet.has("developed") else [""] * len(sheet.rows)
     rows = zip(
@@ -109,15 +109,15 @@ def _uses(path: Path) -> list[Use]:
     for index, ((code, year), fuel, amount, unit, developed) in enumerate(rows):
         with concerning(sheet.where(index)):
             if (number := class_number(fuel, BIOFUELS)) is None:
-                raise InputError(f'"{fuel}" is no biofuel.', suggest(fuel, BIOFUELS))
+                raise InputError(f'"{fuel}" is not a known biofuel.', suggest(fuel, BIOFUELS))
             if amount is None or amount < 0:
-                raise InputError("it lacks a use of 0 or more.", "Fill it in, or take the row out.")
+                raise InputError("the use is missing or negative.", "Enter a use of 0 or more, or remove the row.")
             if developed and developed.lower() not in _YES_OR_NO:
                 raise InputError(f'developed cannot be "{developed}".', "Write yes or no, or leave it empty.")
             is_developed = _YES_OR_NO.get(developed.lower(), _is_developed(code))
             use = Use(code, BIOFUELS[number - 1], year, amount * _tonnes_in(unit), is_developed)
             if uses.setdefault(use[:3], use) is not use:
-                raise InputError("it repeats a country, fuel and year.", "Keep one of the rows.")
+                raise InputError("an earlier row has the same country, fuel and year.", "Keep one of the rows.")
     return list(uses.values())
 
 
@@ -125,7 +125,7 @@ def _tonnes_in(unit: str) -> float:
     """Carbon is refused: no one fraction fits. By Table 5, dung emits 30 % of its mass as carbon and charcoal 85 %."""
     if not is_unit(unit) or parse_unit(unit).dimension != "mass" or parse_unit(unit).carbon:
         raise InputError(
-            f'"{unit}" is no mass of dry matter.',
+            f'"{unit}" is not a unit of dry-matter mass.',
             'Convert a volume, energy or carbon to dry matter, and give it in "kg", "t", "kt" or "Tg".',
         )
     return conversion(unit, "t")
@@ -134,7 +134,10 @@ def _tonnes_in(unit: str) -> float:
 def _drivers(path: Path) -> dict[tuple[str, str, int], float]:
     sheet = read_sheet(path, ("country", "year"))
     if not any(map(sheet.has, _DRIVERS)):
-        raise InputError(f'{sheet.name} has no column "population" or "crop production".', "Add or rename one.")
+        raise InputError(
+            f'{sheet.name} has no column "population" or "crop production".',
+            "Add such a column, or rename an existing one.",
+        )
     drivers: dict[tuple[str, str, int], float] = {}
     for name in filter(sheet.has, _DRIVERS):
         for index, ((code, year), amount) in enumerate(zip(_country_years(sheet), sheet.numbers(name), strict=True)):
@@ -143,7 +146,10 @@ def _drivers(path: Path) -> dict[tuple[str, str, int], float]:
             if amount < 0:
                 raise InputError(f"{sheet.where(index)}: {name} is negative.", "Leave the cell empty if it is unknown.")
             if drivers.setdefault((name, code, year), amount) != amount:
-                raise InputError(f"{sheet.where(index)} gives {code} a second {name} for {year}.", "Keep one.")
+                raise InputError(
+                    f"{sheet.where(index)} gives a second value of {name} for {code} in {year}.",
+                    "Keep only one of them.",
+                )
     return drivers
 
 
@@ -159,6 +165,6 @@ def _country_years(sheet: Sheet) -> list[tuple[str, int]]:
     for index, (country, year) in enumerate(zip(sheet.texts("country"), sheet.numbers("year"), strict=True)):
         with concerning(sheet.where(index)):
             if year is None or year % 1 or not 1000 <= year <= 9999:
-                raise InputError("it lacks a year of four digits.", "Fill it in.")
+                raise InputError("the year is missing, or does not have four digits.", "Enter a year such as 2020.")
             keys.append((country_code(country), int(year)))
     return keys

@@ -18,17 +18,20 @@ def checked_factors(factors: Iterable[Factor]) -> list[Factor]:
     for factor in factors:
         species = usual_name(factor.species) or spellings.setdefault(fold(factor.species), factor.species)
         if not species:
-            raise InputError(f"a factor of {factor.group} names no species ({factor.source}).", "Name it.")
+            raise InputError(
+                f"an emission factor of {factor.group} has no species ({factor.source}).", "Fill in the species."
+            )
         if (factor.group, species) in chosen:
             raise InputError(
-                f"{factor.group} has two factors for {species}.", "Keep one, spelt as the method spells it."
+                f"{factor.group} has two factors for {species}.",
+                "Keep only one, and spell the species as the method does.",
             )
         chosen[factor.group, species] = replace(factor, species=species)
     nox = [factor for factor in chosen.values() if factor.species == "NOx"]
     if unsure := [factor.group for factor in nox if factor.basis not in ("NO", "NO2")]:
         raise InputError(
-            f"the NOx factor of {listing(unsure)} does not say what its mass is counted as.",
-            'Give its row the column "basis", with NO or NO2. They differ by half as much again.',
+            f"the NOx factor of {listing(unsure)} does not say whether its mass is expressed as NO or as NO2.",
+            'Add the column "basis" to its row, with NO or NO2. The mass as NO2 is about 1.5 times the mass as NO.',
         )
     if len({factor.basis for factor in nox}) > 1:
         return on_basis(chosen.values(), "NO")

@@ -35,7 +35,7 @@ def read_grouping(name: str, grouping: Grouping, folder: Path) -> Mapping[str, s
     shipped = Path(__file__).with_name("tables") / "gwem_regions.csv"
     path = shipped if given == "gwem_regions" else folder / given.replace("\\", "/")
     if not path.is_file():
-        raise InputError(f'"{given}" is no file and no built-in grouping.', suggest(given, BUILT_IN))
+        raise InputError(f'"{given}" is neither a file nor a built-in grouping.', suggest(given, BUILT_IN))
     sheet = read_sheet(path, expect=("country", "region"))
     return _regions(zip(sheet.texts("country"), sheet.texts("region"), strict=True))
 
@@ -55,5 +55,5 @@ def _regions(pairs: Iterable[tuple[str, str]]) -> dict[str, str]:
     regions: dict[str, str] = {}
     for text, region in pairs:
         if not region or regions.setdefault(country_code(text), region) != region:
-            raise InputError(f"{text} is in two regions, or in none.", "Put each country in one.")
+            raise InputError(f"{text} is in two regions, or in none.", "Put each country in exactly one region.")
     return regions

@@ -54,8 +54,10 @@ def parse_input(
             if dataset_kinds[value] != (kind := wanted.kind):
                 fitting = [name for name in dataset_kinds if dataset_kinds[name] == kind]
                 raise InputError(
-                    f'dataset "{value}" is of kind {dataset_kinds[value]}, not {kind}.',
-                    f"Name one of that kind: {listing(fitting)}." if fitting else f'Add one with kind = "{kind}".',
+                    f'dataset "{value}" has the kind {dataset_kinds[value]}, but this input needs the kind {kind}.',
+                    f"Choose a dataset of that kind: {listing(fitting)}."
+                    if fitting
+                    else f'Add a dataset with kind = "{kind}".',
                 )
             return RunInput(wanted, dataset=value)
         if isinstance(value, str) and value.lower().endswith((".csv", ".xls", ".xlsx")):
@@ -64,7 +66,10 @@ def parse_input(
             constant = _constant(wanted, value, carbon_fraction, list(dataset_kinds))
             return RunInput(wanted, values=(constant,), text=str(value))
         if wanted.name == "land_cover" or categories is None:
-            raise InputError("a table by class needs land cover to look it up by.", "Give land_cover a dataset.")
+            raise InputError(
+                "a table by class needs a land-cover map, to find the class of each fire.",
+                "Set the input land_cover to a dataset.",
+            )
         numbers = {str(key): _constant(wanted, each, carbon_fraction, []) for key, each in value.items()}
         text = "; ".join(f"{key}: {each}" for key, each in value.items())
         return RunInput(wanted, values=_by_class(numbers, categories, 0 if wanted.classes else math.nan), text=text)
@@ -76,11 +81,17 @@ def _constant(wanted: Input, value: object, carbon_fraction: float, datasets: li
     text = str(value).strip()
     if wanted.unit is None:
         if (number := class_number(text, wanted.classes)) is None:
-            raise InputError(f'"{text}" is no dataset and no class.', suggest(text, [*datasets, *wanted.classes]))
+            raise InputError(
+                f'"{text}" is neither a dataset nor a known class.', suggest(text, [*datasets, *wanted.classes])
+            )
         return number
     if (parsed := parse_amount(text)) is None:
-        fix = suggest(text, datasets) if datasets and text[:1].isalpha() else f'Write one as "1.5 {wanted.unit}".'
-        raise InputError(f'"{text}" is no dataset and no constant.', fix)
+        fix = (
+            suggest(text, datasets)
+            if datasets and text[:1].isalpha()
+            else f'Write a constant like "1.5 {wanted.unit}".'
+        )
+        raise InputError(f'"{text}" is neither a dataset nor a constant.', fix)
     amount, unit = parsed
     if not unit and wanted.unit not in ("index", "count"):
         raise InputError(
@@ -89,7 +100,9 @@ def _constant(wanted: Input, value: object, carbon_fraction: float, datasets: li
     amount *= conversion(unit or wanted.unit, wanted.unit, carbon_fraction)
     lowest, highest = possible_range(wanted)
     if not (lowest <= amount <= highest and math.isfinite(amount)):
-        raise InputError(f'"{text}" is not possible.', f"Give a value from {lowest:g} to {highest:g} {wanted.unit}.")
+        raise InputError(
+            f'"{text}" is outside the possible range.', f"Give a value from {lowest:g} to {highest:g} {wanted.unit}."
+        )
     return amount
 
 
@@ -101,7 +114,9 @@ def _by_class(numbers: dict[str, float], categories: Sequence[int], no_value: fl
     for key, number in by_word.items():
         if key not in CATEGORIES:
             if (igbp := class_number(key, IGBP)) is None:
-                raise InputError(f'"{key}" is no land-cover class.', suggest(key, ["default", *CATEGORIES, *IGBP]))
+                raise InputError(
+                    f'"{key}" is not a known land-cover class.', suggest(key, ["default", *CATEGORIES, *IGBP])
+                )
             values[igbp] = number
     return tuple(values)
 
@@ -114,6 +129,9 @@ def _read_table(path: Path, wanted: Input) -> dict[str, str]:
     table: dict[str, str] = {}
     for index, (name, value) in enumerate(zip(sheet.texts("class"), values, strict=True)):
         if name.lower() in table or value.startswith("None"):
-            raise InputError(f'{sheet.where(index)} repeats "{name}" or gives it no value.', "Give each class one.")
+            raise InputError(
+                f'{sheet.where(index)} repeats the class "{name}", or has no value for it.',
+                "Give each class exactly one value.",
+            )
         table[name.lower()] = value
     return table

@@ -61,7 +61,7 @@ def prepare_inventory(
 ) -> JoinedSeries:
     section, parts, gaps = f"inventories.{name}", values.get("parts"), values.get("gaps")
     if name in runs:
-        raise InputError(f"[{section}] has the name of a run.", "Rename one of the two.")
+        raise InputError(f"[{section}] has the same name as a run.", "Rename one of the two.")
     if isinstance(parts, list):
         named = ({"run": part} if isinstance(part, str) else part for part in parts)
         values = {**values, "parts": [SeriesPart.parse(part, f"{section}.parts") for part in named]}
@@ -73,11 +73,11 @@ def prepare_inventory(
         )
     settings = InventorySettings.parse(values, section)
     if lost := next((part.run for part in settings.parts if part.run not in runs), None):
-        raise InputError(f'[{section}] has the part "{lost}", which is no run.', suggest(lost, runs))
+        raise InputError(f'[{section}] has the part "{lost}", which is not a run.', suggest(lost, runs))
     if settings.parts[0].splice:
         raise InputError(
-            f"[{section}] splices its first part, which has none before it to be scaled to.",
-            "Put the run that the others should follow first, without splice.",
+            f"[{section}] has splice on its first part, but there is no earlier part to scale it to.",
+            "List first the run that the others should be scaled to, without splice.",
         )
     given = settings.gaps.surrogate if isinstance(settings.gaps, Surrogate) else {}
     uncertainty = runs[settings.parts[0].run].uncertainty
@@ -92,8 +92,8 @@ def _read_surrogate(path: Path) -> dict[int, float]:
     for index, (year, value) in enumerate(zip(sheet.texts("year"), sheet.numbers("value"), strict=True)):
         if not (year.isdecimal() and len(year) == 4) or int(year) in values or (value or 0) < 0:
             raise InputError(
-                f"{sheet.where(index)} has no year, a repeated one, or a value below zero.",
-                "Give each year, such as 1995, one row.",
+                f"{sheet.where(index)} has no year, a repeated year, or a negative value.",
+                "Write one row for each year, such as 1995.",
             )
         if value is not None:
             values[int(year)] = value

@@ -110,7 +110,7 @@ def _listed_keys(text: str) -> str:
 
 class Notation(Settings):
     key: Annotated[str, AfterValidator(_listed_keys)] = Field(description="NO, NE, NA, IE, C or FX")
-    reason: str = Field(min_length=1, description="why, as a reviewer will read it")
+    reason: str = Field(min_length=1, description="the reason, written for a reviewer")
     years: Years | None = None
     quantity: OneOrMore[Literal["burned_ha", "dry_matter_t", "CO2", "CH4", "N2O", "CO", "NOx", "NMVOC"]] = Field(
         default_factory=list
@@ -129,7 +129,7 @@ class Notation(Settings):
 class Recalculation(Settings):
     code: str | None = None
     years: Years | None = None
-    reason: str = Field(min_length=1, description="why, as a reviewer will read it")
+    reason: str = Field(min_length=1, description="the reason, written for a reviewer")
 
 
 class Reporting(Settings):
@@ -181,7 +181,7 @@ class Reporting(Settings):
                     if text not in choices:
                         above = next((each for each in with_sums(text) if each in choices), None)
                         fix = (
-                            f'Write "{above}": the rows under it follow from the fires'
+                            f'Write "{above}": the fires decide which rows under it are used'
                             if above
                             else suggest(text, choices)
                         )
@@ -203,7 +203,10 @@ class Reporting(Settings):
                 raise ValueError(f'{key} has an unknown {noun}, "{text}"\n{suggest(text, choices).rstrip(".")}')
         for name, listed in self._notations.items():
             if any(one.overlaps(other) for one, other in combinations(listed, 2)):
-                raise ValueError(f"notation gives a cell of {name} two keys in one year\nGive each entry its own years")
+                raise ValueError(
+                    f"notation gives two notation keys to a cell of {name} in the same year\nGive each entry different"
+                    " years"
+                )
         of_crops = (code for code in self.co2 if code == "3" or code.startswith("3.F"))
         if code := next((code for code in of_crops if self.co2[code] not in ("memo", "NA")), None):
             raise ValueError(

@@ -6,7 +6,7 @@ from functools import cache
 from pathlib import Path
 from typing import Any
 
-from pydantic import Field
+from pydantic import Field, StrictBool
 
 from fireledger.compute.method import (
     ACTIVE_FIRES,
@@ -25,13 +25,14 @@ from fireledger.compute.methods.factor_sets import factors_by_biome, load_factor
 from fireledger.compute.methods.ipcc2006_strata import STRATUM
 from fireledger.compute.parameter_tables import Table, TableSpec, load_table
 from fireledger.compute.settings.biofuels import Biofuels, read_biofuels
+from fireledger.compute.settings.days import Daily, read_daily
 from fireledger.compute.settings.factors import checked_factors, on_basis, swapped_factors
 from fireledger.compute.settings.inputs import LAND_STATUS, RunInput, parse_input
 from fireledger.compute.settings.reporting import Reporting
 from fireledger.compute.settings.strata import Stratum, read_strata, strata_tables
 from fireledger.compute.settings.strata_by_year import StrataByYear, StratumYear, yearly_factors
 from fireledger.compute.settings.uncertainty import Uncertainty
-from fireledger.core.classes import CATEGORIES, IGBP
+from fireledger.core.classes import CATEGORIES, IGBP, PROVISIONAL
 from fireledger.core.digest import file_sha256
 from fireledger.core.errors import InputError, first_unknown, suggest
 from fireledger.core.settings import OneOrMore, Settings, Years
@@ -53,6 +54,7 @@ class RunSettings(Settings):
     tables: dict[str, str] = Field(default_factory=dict)
     emission_factors: str | None = None
     added_area: AddedArea | None = None
+    provisional: str | None = None
     biofuels: dict[str, Any] | None = None
     uncertainty: dict[str, Any] = Field(default_factory=dict)
     cell_degrees: float | None = Field(None, ge=0.001, le=30)
@@ -60,6 +62,8 @@ class RunSettings(Settings):
     scar_sizes: bool = True
     reference: str | None = None
     adjust_area: bool = False
+    daily: StrictBool | str | None = None
+    fire_events: StrictBool | dict[str, Any] = False
 
 
 @dataclass(frozen=True)
@@ -113,6 +117,7 @@ class Run:
     strata: Mapping[str, Stratum] = field(default_factory=dict)
     """Those that it can use, in the order of their numbers."""
     by_year: StrataByYear = field(default_factory=StrataByYear)
+    daily: Daily | None = None
 
     def method_in(self, year: int) -> Method[Any]:
         """Its method, with the fuel that its strata have in a year."""
@@ -153,6 +158,8 @@ class Run:
             key: each.dataset for key, each in self.inputs.items() if each.dataset
         }
         names |= {"reference": self.settings.reference} if self.settings.reference else {}
+        names |= {"daily": self.daily.detections} if self.daily and self.daily.detections else {}
+        names |= {PROVISIONAL: self.settings.provisional} if self.settings.provisional else {}
         return names | ({"population": self.biofuels.settings.population} if self.biofuels else {})
 
 
@@ -191,13 +198,18 @@ def prepare_run(name: str, settings: RunSettings, project: Surroundings) -> Run:
     wanted = method_class.inputs_for(parameters, own_tables)
     burned_area, inputs = _inputs(name, settings, wanted, project, categories, parameters.carbon_fraction)
     _check_territory(settings, project, shape, inputs)
+    _check_provisional(settings, project)
     _check_reference(settings, project)
 
     method = method_class(parameters, own_tables, frozenset(inputs.keys() - LAND_STATUS))
     factors = checked_factors(method.factors())
     if chosen := settings.emission_factors:
         if replaced := [table for table in overrides if specs[table].factors_only]:
-            raise InputError(f'emission_factors would replace its table "{replaced[0]}".', "Keep one of the two.")
+            raise InputError(
+                f'emission_factors would replace the run\'s own table "{replaced[0]}",'
+                " so they cannot be used together.",
+                "Keep one of the two.",
+            )
         tables["factor_set"] = load_factor_set(chosen, user_file("emission factors", chosen))
         factors = swapped_factors(factors, factors_by_biome(tables["factor_set"], method.biomes()))
     by_year = replace(project.by_year, rows=tuple(row for row in project.by_year.rows if row.stratum in strata))
@@ -230,6 +242,7 @@ def prepare_run(name: str, settings: RunSettings, project: Surroundings) -> Run:
         shape,
         strata,
         by_year if by_year.rows else StrataByYear(),
+        read_daily(name, settings.daily, settings.fire_events, project.dataset_kinds),
     )
 
 
@@ -237,10 +250,17 @@ def _check_reference(settings: RunSettings, project: Surroundings) -> None:
     samples = [name for name, kind in project.dataset_kinds.items() if kind == "reference_sample"]
     if settings.reference and settings.reference not in samples:
         raise InputError(
-            f'"{settings.reference}" is no dataset of kind reference_sample.', suggest(settings.reference, samples)
+            f'"{settings.reference}" is not a dataset of kind reference_sample.', suggest(settings.reference, samples)
         )
     if settings.adjust_area and not settings.reference:
-        raise InputError("adjust_area needs a sample to adjust by.", 'Add reference = "DATASET", or take it out.')
+        raise InputError("adjust_area needs a reference sample.", 'Add reference = "DATASET", or remove adjust_area.')
+
+
+def _check_provisional(settings: RunSettings, project: Surroundings) -> None:
+    fires = [name for name, kind in project.dataset_kinds.items() if kind == "active_fires"]
+    if (name := settings.provisional) is not None and name not in fires:
+        fix = suggest(name, fires) if fires else 'Add a dataset with product = "firms", and give its name.'
+        raise InputError(f'provisional names "{name}", which is not a dataset of active fires.', fix)
 
 
 def _check_territory(
@@ -250,13 +270,14 @@ def _check_territory(
     if not project.country and (is_bare or "zones" not in settings.model_fields_set) and not settings.zones:
         raise InputError(
             "it has no zones, and the project has no country.",
-            'Put country = "ZMB" at the top of the project file, or name the zone sets to total by with zones.',
+            'Put country = "ZMB" (with your country\'s code) at the top of the project file,'
+            " or list zone sets in the run's setting zones.",
         )
     maps = [f'the map "{each.dataset}"' for each in inputs.values() if each.dataset]
     if is_bare and (lacking := [*(f'the zones "{each}"' for each in settings.zones), *maps]):
         raise InputError(
-            f'"{burned_area}" has no outlines, so its figures cannot be laid on {lacking[0]}.',
-            f'Add zones = "NAME" under [datasets.{burned_area}], or take that out of the run.',
+            f'"{burned_area}" has no outlines, so its values cannot be placed on {lacking[0]}.',
+            f'Add zones = "NAME" under [datasets.{burned_area}], or remove those zones or that map from the run.',
         )
 
 
@@ -285,10 +306,12 @@ def _inputs(
     if settings.added_area not in (None, "none"):
         needed["active_fires"] = f'for added_area = "{settings.added_area}"'
     if missing := [f"{key} ({about})" for key, about in needed.items() if key not in given and key not in inputs]:
-        raise InputError(f"{settings.method} also needs {'; '.join(missing)}.", f"Add to inputs under [runs.{name}].")
+        raise InputError(
+            f"{settings.method} also needs {'; '.join(missing)}.", f"Add what is missing to inputs under [runs.{name}]."
+        )
     choices = [dataset for dataset, kind in kinds.items() if kind in ("burned_area", "active_fires")]
     if burned_area not in choices:
-        raise InputError(f'"{burned_area}" is no dataset of burned area.', suggest(burned_area, choices))
+        raise InputError(f'"{burned_area}" is not a burned-area dataset.', suggest(burned_area, choices))
     known_categories = categories if "land_cover" in {*inputs, *given} else None
     for key in (key for key in wanted if key in given):
         inputs[key] = parse_input(wanted[key], given[key], kinds, project.folder, known_categories, carbon_fraction)
@@ -297,8 +320,8 @@ def _inputs(
             inputs[each.name] = RunInput(each, text="derived", is_derived=True)
     if (converted := inputs.get("converted")) and converted.is_derived and converted.dataset != given.get("land_cover"):
         raise InputError(
-            f'converted is derived from "{converted.dataset}", which is not its land_cover.',
-            "Name the same dataset for both.",
+            f'converted is derived from "{converted.dataset}", which is not the run\'s land_cover.',
+            "Use the same dataset for both.",
         )
     return burned_area, dict(sorted(inputs.items(), key=lambda each: each[0] != "land_cover"))
 
@@ -308,6 +331,6 @@ def _categories(table: Table) -> tuple[int, ...]:
     for igbp in range(1, len(IGBP) + 1):
         row = table.row(igbp)
         if (category := row["category"].lower()) not in CATEGORIES:
-            raise InputError(f'{row.origin}: "{category}" is no category.', suggest(category, CATEGORIES))
+            raise InputError(f'{row.origin}: "{category}" is not a known category.', suggest(category, CATEGORIES))
         places.append(CATEGORIES.index(category))
     return tuple(places)

@@ -94,9 +94,12 @@ class Stratum(Burning):
                 f'has an unknown code, "{self.code}"\nGive one of {listing(CODES["crt"], 9)}, or a row under it'
             )
         if not self.category:
-            raise ValueError('lacks the key "category"\nAdd one such as category = "forest", or name its crop')
+            raise ValueError('needs the setting "category"\nAdd one such as category = "forest", or set its crop')
         if self.crop and self.category != "cropland":
-            raise ValueError(f'has a crop, but is {self.category}\nRemove one, or write category = "cropland"')
+            raise ValueError(
+                f"has a crop, but its category is {self.category}\nRemove one of the two,"
+                ' or write category = "cropland"'
+            )
         return self
 
 
@@ -105,12 +108,17 @@ def read_strata(sections: Mapping[str, Mapping[str, object]]) -> dict[str, Strat
     names = {fold(name): name for name in sections}
     for name in sections:
         if not fold(name) or fold(name).isdecimal():
-            raise InputError(f'the stratum "{name}" has no letter in its name.', "Name it in words.")
+            raise InputError(
+                f'the stratum "{name}" has no letter in its name.', "Give it a name that contains letters."
+            )
         if (twin := names[fold(name)]) != name:
-            cause = f'the strata "{name}" and "{twin}" differ only in case, accents or signs.'
+            cause = f'the strata "{name}" and "{twin}" differ only in capital letters, accents or punctuation.'
             raise InputError(cause, "Rename one of them.")
     if len(sections) > _MOST_STRATA:
-        raise InputError(f"it has {len(sections)} strata.", f"Merge some: a project can have {_MOST_STRATA}.")
+        raise InputError(
+            f"the project has {len(sections)} strata.",
+            f"Merge some of them: a project can have at most {_MOST_STRATA}.",
+        )
     strata = {}
     for name, values in {**{crop: {} for crop in BUILT_IN if crop not in names}, **sections}.items():
         crop = next((each for each in CROP_ROWS if fold(each) == fold(name) != "other"), None)
@@ -153,28 +161,38 @@ def _land(stratum: Stratum) -> dict[str, object]:
 def _fuel(stratum: Stratum, burning: Burning, carbon_fraction: float) -> dict[str, object]:
     forms = [*burning.stated("fuel", "fuel_consumed", "fuel_load"), *[*burning.stated(*_HARVEST)][:1]]
     if len(forms) > 1:
-        raise InputError(f"it has both {forms[0]} and {forms[1]}.", "Keep one: each says how much fuel there is.")
+        raise InputError(
+            f"it has both {forms[0]} and {forms[1]}.", "Keep only one, because each of them gives the amount of fuel."
+        )
     if burning.completeness is not None and burning.stated("fuel", "fuel_consumed"):
         raise InputError(
-            f"{forms[0]} is what is consumed, so completeness would count twice.", "Remove it, or give fuel_load."
+            f"{forms[0]} is already the fuel that burns, so completeness would be applied twice.",
+            "Remove completeness, or give fuel_load instead.",
         )
     if burning.fuel_load is not None and burning.completeness is None and not stratum.crop:
-        raise InputError("it has fuel_load, but not the part of it that burns.", "Add completeness, such as 0.7.")
+        raise InputError(
+            "it has fuel_load, but does not say what part of that fuel burns.", "Add completeness, such as 0.7."
+        )
     if (harvest := burning.stated(*_HARVEST)) and (len(harvest) < len(_HARVEST) or not stratum.is_by_harvest):
         raise InputError(
-            "it has only some of the keys of a harvest.", f"Give the stratum all of {', '.join(_HARVEST)}."
+            "it has only some of the settings that are needed to start from a harvest.",
+            f"Give the stratum all of {', '.join(_HARVEST)}.",
         )
     if stratum.is_by_harvest and not harvest:
-        raise InputError("one type of fire has a fuel by area, and the rest by harvest.", "Make two strata of it.")
+        raise InputError(
+            "one type of fire has a fuel per hectare, but the others calculate it from the harvest.",
+            "Split it into two strata.",
+        )
     if stratum.organic_soil is True and not burning.stated("fuel_consumed", "fuel_load"):
         raise InputError(
-            "it is organic soil, but does not say how much of that burns.",
-            'Give fuel_consumed, or for the defaults write organic_soil = "drained" or "undrained".',
+            "it is organic soil, but does not say how much of the soil burns.",
+            'Add fuel_consumed. Or, to use the defaults, write organic_soil = "drained" or "undrained".',
         )
     is_own = burning.stated("fuel_consumed", "fuel_load", *_HARVEST) or isinstance(burning.completeness, float)
     if (is_own or isinstance(burning.factors, dict)) and not (burning.source or "").strip():
         raise InputError(
-            "it has values of its own, but no source.", 'Add source = "AUTHOR YEAR", or say that they are assumed.'
+            "it has its own values, but no source.",
+            'Add source = "AUTHOR YEAR", or state in source that the values are assumed.',
         )
     by_type = any(each and each.stated(*_FUEL) for each in (stratum.wildfire, stratum.prescribed))
     return {
@@ -197,7 +215,9 @@ def _tonnes_per_ha(key: str, given: str | float | None, carbon_fraction: float) 
     if given is None:
         return None
     if (parsed := parse_amount(str(given))) is None or not parsed[1]:
-        raise InputError(f"{key} = {given!r} is no amount with a unit.", f'Write it as {key} = "6 t/ha" or "600 g/m2".')
+        raise InputError(
+            f"{key} = {given!r} is not an amount with a unit.", f'Write it as {key} = "6 t/ha" or "600 g/m2".'
+        )
     if not 0 <= (t_ha := parsed[0] * conversion(parsed[1], "t/ha", carbon_fraction)) <= MOST_T_HA:
         raise InputError(f'{key} = "{given}" is outside 0 to {MOST_T_HA} t/ha.', "Check the value and its unit.")
     return t_ha
@@ -207,12 +227,16 @@ def _factors(burning: Burning) -> Iterator[dict[str, object]]:
     own = burning.factors if isinstance(burning.factors, dict) else {}
     named = {usual_name(name) or name: factor for name, factor in own.items() if name != "default"}
     if len(named) + ("default" in own) < len(own):
-        raise InputError("its factors name a species twice.", "Keep one.")
+        raise InputError("its factors list the same species twice.", "Keep only one of them.")
     for species, factor in named.items():
         if isinstance(factor, str) or not 0 <= factor <= MOST_G_KG:
-            raise InputError(f"its factor of {species} is {factor!r}.", f"Give g/kg as a number from 0 to {MOST_G_KG}.")
+            raise InputError(
+                f"its factor for {species} is {factor!r}, which is not valid.",
+                f"Give it in g/kg, as a number from 0 to {MOST_G_KG}.",
+            )
         if species == "NOx" and not burning.nox_basis:
             raise InputError(
-                "its NOx factor does not say what its mass is counted as.", 'Add nox_basis = "NO" or "NO2".'
+                "its NOx factor does not say whether its mass is expressed as NO or as NO2.",
+                'Add nox_basis = "NO" or "NO2".',
             )
         yield {"species": species, "factor_g_kg": factor, "basis": burning.nox_basis if species == "NOx" else None}

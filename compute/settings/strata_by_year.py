@@ -94,7 +94,10 @@ def read_strata_by_year(given: object, folder: Path, strata: Mapping[str, Stratu
     if given is None:
         return StrataByYear()
     if not isinstance(given, str):
-        raise InputError("strata_by_year is no path.", 'Write strata_by_year = "parameters.csv" at the top.')
+        raise InputError(
+            "strata_by_year must be the path of a file.",
+            'Write strata_by_year = "parameters.csv" at the top of the project file.',
+        )
     sheet = read_sheet(path := folder / given.replace("\\", "/"), _LABELS[:2])
     fuels, factors = _columns(sheet)
     years, rows = sheet.parsed("year", parse_year, "a year"), dict[tuple[int, str], StratumYear]()
@@ -105,7 +108,9 @@ def read_strata_by_year(given: object, folder: Path, strata: Mapping[str, Stratu
                 raise InputError(f'"{text}" is not a stratum of the project.', suggest(text, strata))
             name = list(strata)[number - 1]
             if year is None or (year, name) in rows:
-                raise InputError("it has no year, or repeats an earlier row.", "Give each stratum one row for a year.")
+                raise InputError(
+                    "it has no year, or repeats an earlier row.", "Write at most one row for each stratum and year."
+                )
             fuel, own = ({key: each[index] for key, each in columns.items()} for columns in (fuels, factors))
             rows[year, name] = row = StratumYear(
                 year,
@@ -138,10 +143,14 @@ def _columns(sheet: Sheet) -> tuple[dict[str, list[float | None]], dict[str, lis
                 f'{sheet.name} has an unknown or repeated column, "{column}".', suggest(name, [*_KEYS, "CH4"])
             )
         if not unit and (wanted != "fraction" or name != column):
-            raise InputError(f'{sheet.name}: the column "{column}" has no known unit.', f'Head it "{key} ({wanted})".')
+            raise InputError(
+                f'{sheet.name}: the column "{column}" has no known unit.', f'Write its header as "{key} ({wanted})".'
+            )
         with concerning(f'{sheet.name}, column "{column}"'):
             if parse_unit(unit or wanted).carbon:
-                raise InputError("it is a mass of carbon.", "Give dry matter, and each gas as its own mass.")
+                raise InputError(
+                    "its unit is a mass of carbon.", "Give fuel as dry matter, and each gas as the mass of that gas."
+                )
             scale = conversion(unit or wanted, wanted)
         found[key] = [number and number * scale for number in sheet.numbers(column)]
     return fuels, factors
@@ -151,21 +160,29 @@ def _check(row: StratumYear, stratum: Stratum) -> None:
     name = f"[strata.{row.stratum}]"
     if (row.fuel or row.factors_g_kg) and not row.source:
         raise InputError(
-            "it has values, but no source.", 'Fill in a column "source", or say there that they are assumed.'
+            "it has values, but no source.", 'Fill in a column "source". If the values are assumed, say so there.'
         )
     for own in filter(None, (stratum.wildfire, stratum.prescribed)):
         species = [usual_name(each) for each in own.factors] if isinstance(own.factors, dict) else []
         if (row.fuel and own.stated(*row.fuel)) or (
             own.factors and row.factors_g_kg.keys() & (species or row.factors_g_kg)
         ):
-            raise InputError(f"{name} gives that value by type of fire, and the row for all.", "Make two strata of it.")
+            raise InputError(
+                f"{name} gives that value for each type of fire, but this row gives one value for all types.",
+                "Split it into one stratum for each type of fire.",
+            )
     if species_over := [each for each, g_kg in row.factors_g_kg.items() if not 0 <= g_kg <= MOST_G_KG]:
-        raise InputError(f"its factor of {species_over[0]} is outside 0 to {MOST_G_KG} g/kg.", "Check its unit.")
+        raise InputError(f"its factor for {species_over[0]} is outside 0 to {MOST_G_KG} g/kg.", "Check its unit.")
     if "NOx" in row.factors_g_kg and not stratum.nox_basis:
-        raise InputError("its NOx factor does not say what its mass is counted as.", f"Add nox_basis under {name}.")
+        raise InputError(
+            "its NOx factor does not say whether its mass is expressed as NO or as NO2.", f"Add nox_basis under {name}."
+        )
     if row.fuel:
         changed = row.over(stratum)
         is_half = stratum.stated("fuel", "fuel_consumed") and not changed.stated(*_BY_AREA)
         if changed.is_by_harvest != stratum.is_by_harvest or is_half:
-            raise InputError(f"its fuel has another form than that of {name}.", "Give the keys that the stratum has.")
+            raise InputError(
+                f"it gives the fuel in a different form than {name} does.",
+                "Use columns that match the fuel settings of the stratum.",
+            )
         strata_tables({row.stratum: changed}, 1)

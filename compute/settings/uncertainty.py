@@ -30,7 +30,10 @@ class Errors(Settings):
     def by_term(self) -> dict[str, float]:
         """A stratum's errors. That of one species' factor goes by the name of the species."""
         if isinstance(self.area, dict):
-            raise InputError("its error of area is by country.", "Give a stratum one error of area.")
+            raise InputError(
+                "its error of area is given by country, which is not possible for a stratum.",
+                "Give one error of area for the whole stratum.",
+            )
         self._refuse_a_whole_with_its_part()
         stated = {term: sd for term in Errors.model_fields if isinstance(sd := getattr(self, term), float)}
         by_species = self.emission_factor if isinstance(self.emission_factor, dict) else {}
@@ -39,7 +42,8 @@ class Errors(Settings):
     def _refuse_a_whole_with_its_part(self) -> None:
         if self.fuel_consumed is not None and (self.fuel_load, self.completeness) != (None, None):
             raise InputError(
-                "its uncertainty has fuel_consumed and a part of it.", "Give that, or fuel_load and completeness."
+                "its uncertainty has fuel_consumed as well as fuel_load or completeness.",
+                "Give either fuel_consumed, or fuel_load and completeness.",
             )
 
 
@@ -57,6 +61,9 @@ class Uncertainty(Errors):
         named = [*self.emission_factor] if isinstance(self.emission_factor, dict) else []
         named += self.species if "species" in self.model_fields_set and isinstance(self.species, list) else []
         if (name := first_unknown(named, known)) is not None:
-            raise InputError(f'its uncertainty names "{name}", which it has no factors for.', suggest(name, known))
+            raise InputError(
+                f'its uncertainty names "{name}", but it has no emission factors for that species.',
+                suggest(name, known),
+            )
         self._refuse_a_whole_with_its_part()
         _ = self.area_by_country

@@ -23,8 +23,8 @@ def conversion_choice(land_cover: LayerChooser, bounds: Bounds, fire: Period) ->
     """The land cover of a fire, with each other that was in force in the 20 years before it."""
     if len(land_cover.years) < 2:
         raise InputError(
-            "its land cover is not of two years or more, so it shows no conversion.",
-            "Add the files of earlier years, or give converted a mask.",
+            "its land cover has fewer than two years, so converted land cannot be derived from it.",
+            "Add the files of earlier years, or set the input converted to a mask.",
         )
     own = land_cover.choose(bounds, fire).layers
     years = range(fire.year - YEARS_OF_CONVERSION, fire.year)

@@ -79,8 +79,9 @@ class LayerChooser:
             if other.version == layers[0].version and not _are_copies(other, layers[0]):
                 key = "members" if other.file.id == layers[0].file.id else "files"
                 raise InputError(
-                    f"{layers[0].origin} and {other.origin} differ, yet have the same extent and date.",
-                    f"Narrow the pattern in {key} to one of them, or put each one's date in its name.",
+                    f"{layers[0].origin} and {other.origin} have the same extent and date, but different values.",
+                    f"Narrow the pattern in {key} so that it matches only one of them,"
+                    " or put the date of each in its name.",
                 )
         return layers[:1]
 
@@ -98,8 +99,8 @@ def _refuse_mixed_scales(layers: list[Layer]) -> None:
     if len(by_scale) > 1:
         unscaled, scaled = by_scale[min(by_scale)], by_scale[max(by_scale)]
         raise InputError(
-            f"by their values, {unscaled.origin} still needs the scale {min(by_scale):g},"
-            f" but {scaled.origin} does not.",
+            f"the values suggest that {unscaled.origin} still needs the scale {min(by_scale):g},"
+            f" but that {scaled.origin} does not.",
             f"Add scale = {min(by_scale):g} to the dataset if no file is scaled yet, or scale = 1 if all are.",
         )
 
@@ -110,4 +111,7 @@ def _check_meaning(given: RunInput, layer: Layer) -> None:
         conversion(layer.meaning.unit, wanted.unit)
     for label in {*layer.meaning.legend.values(), *layer.meaning.tropical_legend.values()}:
         if class_number(label, wanted.classes) is None:
-            raise InputError(f'its legend has "{label}", which is no {wanted.name}.', suggest(label, wanted.classes))
+            raise InputError(
+                f'its legend has "{label}", which is not a known class of {wanted.name}.',
+                suggest(label, wanted.classes),
+            )

@@ -9,7 +9,7 @@ from fireledger.compute.settings.uncertainty import Uncertainty
 
 USERS = "the project file"
 
-_ASSUMED_OF_AREA = Spread("area", 0.2, "assumption, for want of a validation")
+_ASSUMED_OF_AREA = Spread("area", 0.2, "assumption, because there is no validation")
 """Products miss the same fires, so their agreement cannot bring the error of area below this. Only the user can."""
 
 _ASSUMED = {

@@ -65,7 +65,7 @@ class _Table(NamedTuple):
 
     def _too_long(self, line: int, cells: int) -> InputError:
         cause = f"{self.top.name}, line {line} has {cells} cells, but the header has {len(self.top.columns)}."
-        return InputError(cause, "Put quotation marks around any cell that holds the separator.")
+        return InputError(cause, "Put quotation marks around any cell that contains the separator.")
 
     def _check_long_rows(self, kept: list[Line], long: set[int]) -> list[str]:
         """Rows with one more cell, though an empty one, may be shifted. A number among texts shows that one is."""
@@ -76,7 +76,10 @@ class _Table(NamedTuple):
         for line, row in kept:
             if line in long and any(is_number(row[at]) for at in of_texts):
                 raise self._too_long(line, len(row) + 1)
-        return [f"has a cell too many on line {listing(sorted(long))}: check them"]
+        return [
+            f"has one cell more than the header on line {listing(sorted(long))}:"
+            " check that the values are in the right columns"
+        ]
 
 
 def read_sheet(path: Path, expect: Sequence[str], options: TableOptions | None = None) -> Sheet:
@@ -171,12 +174,12 @@ class TableReader:
             return found[max(found, key=lambda label: max(map(len, found[label].heading), default=widths[label]))]
         tab, table = next(iter(found.items()))
         if len(found) > 1:
-            fix = f'Keep one sheet, or for a dataset name it: sheet = "{tab}".'
+            fix = f'Keep only one sheet, or choose one in the dataset\'s settings: sheet = "{tab}".'
             if hasattr(self.options, "sheets"):
                 fix += f" To read them all, add sheets = [{', '.join(map(quoted, found))}]."
-            raise InputError(f"{name} has such a table on each of the sheets {', '.join(found)}.", fix)
+            raise InputError(f"{name} has a matching table on each of the sheets {', '.join(found)}.", fix)
         others = [each for each in tops if each != tab and any(any(map(is_number, row)) for _, row in tops[each])]
-        note = f'read the sheet "{tab}" alone, though there are numbers on {quoted_list(others)}'
+        note = f'read only the sheet "{tab}", but there are also numbers on {quoted_list(others)}'
         return table._replace(top=replace(table.top, tab=tab, notes=[note] if others else []))
 
     def _headings(self, top: list[Line]) -> list[str]:
@@ -215,8 +218,8 @@ class TableReader:
         if not any(nearest):
             return InputError(f"{self.path.name} is empty.", "Download or export it again.")
         if not (missing := lacking(nearest)):
-            fix = "Put the names of its columns in its first row, or for a dataset check header_lines and separator."
-            return InputError(f"{self.path.name} has no header of several columns.", fix)
+            fix = "Put the column names in the first row, or check the dataset's settings header_lines and separator."
+            return InputError(f"{self.path.name} has no header row with two or more columns.", fix)
         return InputError(f'{self.path.name} has no column "{missing[0]}".', suggest(missing[0], filter(None, nearest)))
 
 
@@ -247,7 +250,11 @@ def _reading(path: Path) -> Iterator[None]:
     except OSError as error:
         raise InputError(f"{path} cannot be read: {error.strerror}.", "Check its path and permissions.") from error
     except (UnicodeError, LookupError) as error:
-        fix = 'Save it again as UTF-8, or for a dataset state its encoding, as text_encoding = "cp1252".'
+        fix = (
+            'Save it again as UTF-8, or give its encoding in the dataset\'s settings, such as text_encoding = "cp1252".'
+        )
         raise InputError(f"{path.name} cannot be decoded: {error}.", fix) from error
     except csv.Error as error:
-        raise InputError(f"{path.name} is not a table: {error}.", "Look for a quotation mark left open.") from error
+        raise InputError(
+            f"{path.name} is not a table: {error}.", "Look for a quotation mark that is not closed."
+        ) from error

@@ -94,7 +94,11 @@ class Sheet:
         if len(places) > 1:
             names = {self.columns[place] for place in places}
             differ = len(names) == len(places) and all(len(self.header.labels[place]) > 1 for place in places)
-            fix = f"Name one in full: {quoted_list(sorted(names))}." if differ else "Rename all but one."
+            fix = (
+                f"Use the full name of one of them: {quoted_list(sorted(names))}."
+                if differ
+                else "Give each of these columns a different name."
+            )
             raise InputError(f'{self.name} has {len(places)} columns called "{column}".', fix)
         return places[0]
 
@@ -117,7 +121,7 @@ class Sheet:
         def number(cell: str) -> float | None:
             return None if notation_keys and notation_key(cell) else values.read_number(cell, mark)
 
-        fix = 'If it means that the figure is missing, add aliases = { "TEXT" = "NE" }.'
+        fix = 'If it means that the value is missing, add aliases = { "TEXT" = "NE" }.'
         numbers = self.parsed(column, number, "a number", fix * hasattr(self.options, "aliases"))
         in_percent = self.unit(column) in ("%", "percent")
         for index, cell in enumerate(self.texts(column)):
@@ -152,7 +156,10 @@ class Sheet:
         texts = self.texts(column)
         lost = values.lost_zeros(set(texts), self.options.date_order)
         if text := next((text for text in lost if lost[text] == text and not self.lenient), None):
-            cause = f"{self.where(texts.index(text))}: {column} {text} may have lost a zero, so it has two readings."
+            cause = (
+                f"{self.where(texts.index(text))}: {column} {text} may have lost a zero,"
+                " so it can be read as two different dates."
+            )
             fix = f'Write its dates as text, such as "2020-10-01". {values.ASK_DATE_ORDER * text.isdecimal()}'
             raise InputError(cause, fix)
         return {text: lost.get(text, text) for text in texts}

@@ -18,7 +18,7 @@ DecimalMark = Literal[".", ","]
 DateOrder = Literal["day first", "month first"]
 
 ASK_DATE_ORDER = 'Add date_order = "day first" or "month first" to the dataset.'
-ASK_DECIMAL = 'add decimal = "," or ".", whichever marks decimals'
+ASK_DECIMAL = 'add decimal = "," or decimal = "." to say which is the decimal separator'
 MONTH_NAMES = (
     "january february march april may june july august september october november december",
     "enero febrero marzo abril mayo junio julio agosto septiembre octubre noviembre diciembre",
@@ -110,7 +110,7 @@ def read_number(cell: str, mark: str | None) -> float:
         readings = _readings(cell.removesuffix("%").rstrip())
         numbers = {readings[mark]} if mark in readings else set(readings.values())
     if len(numbers) > 1:
-        raise Ambiguous(f"Save it without thousands separators, or for a dataset {ASK_DECIMAL}.")
+        raise Ambiguous(f"Save it without thousands separators, or in the dataset's settings {ASK_DECIMAL}.")
     if not any(map(math.isfinite, numbers)):
         raise ValueError(cell)
     return numbers.pop() / (100 if cell.endswith("%") else 1)

@@ -39,7 +39,7 @@ def workbook_sheets(path: Path, only: str | None) -> dict[str, Lines]:
         is_ods = any(each.filename == "content.xml" for each in members)
         sheets = _with_openpyxl(content) if is_xlsx else _with_calamine(content, tells_merges=not is_ods)
         if not sheets:
-            raise ValueError("it has no sheets that can be read, as when it is saved as Strict Open XML")
+            raise ValueError("it has no sheets that can be read (it may have been saved as Strict Open XML)")
     if only is not None and only not in sheets:
         raise InputError(f'{path.name} has no sheet "{only}".', suggest(only, sheets))
     return {name: _guarded(path.name, rows) for name, rows in sheets.items() if only in (None, name)}

@@ -50,6 +50,7 @@ perimeter = Table(
     *bounds(),
     required("geom", Geometry("MULTIPOLYGON", 4326, spatial_index=False)),
     Column("fire", Text, comment="What the growing outlines of one fire have in common."),
+    Column("day", SmallInteger, comment="The day of the year, if its date has one."),
     one_of("fire_type", FIRE_TYPES),
     CheckConstraint("st_isvalid(geom)", name="is_valid"),
     comment="The outline of a fire. Those of one period may overlap; a run counts their union.",
@@ -157,6 +158,15 @@ fire_cells = Table(
     required("block_y", Integer),
     required("pixels", ARRAY(Integer)),
     required("fires", ARRAY(Integer)),
+    Column(
+        "days",
+        ARRAY(Integer),
+        comment="With the next three, one element for each fire, in the order of the pixels. A day is of the year.",
+    ),
+    Column("satellites", ARRAY(Text)),
+    Column("longitudes", ARRAY(Double)),
+    Column("latitudes", ARRAY(Double)),
+    Column("digest", Text),
     UniqueConstraint("dataset_id", "year", "month", "block_x", "block_y"),
     comment="The active fires that were kept, counted in the cells of a block, as parallel arrays.",
 )

@@ -24,6 +24,16 @@ export function number(value) {
   return (value + 0).toLocaleString("en", digits).replace("-", "−");
 }
 
+export const signed = (value) => (value > 0 ? "+" : "") + number(value);
+
+/** A place or time with data: its tonnes or difference, or why it has none. `sides` are the tonnes of two runs. */
+export function amountText(value, unit, sides = []) {
+  if (value !== null) return `${(sides.length ? signed : number)(value)} ${unit}`;
+  return sides.some((side) => side !== null) ? "one run has no estimate" : "none estimated";
+}
+
+export const problem = (text) => html("p", { class: "error" }, text);
+
 export function address(path, keys) {
   return `${path}?${new URLSearchParams(Object.entries(keys).filter(([, value]) => value))}`;
 }

@@ -1,6 +1,8 @@
 // The map: countries, regions, cells or pixels, by the zoom.
 
-import { address, ask, capital, html, number } from "./common.js";
+import { address, amountText, ask, capital, html } from "./common.js";
+import { FireLayer } from "./fire_layer.js";
+import { Names } from "./names.js";
 import { ShapeLayer } from "./shape_layer.js";
 
 const NO_DATA = "#b9c1ca";
@@ -27,8 +29,10 @@ export class Atlas {
     Object.assign(this, listeners, { layers: {}, figures: new Map() });
     this.map = L.map("map", { attributionControl: false, maxZoom: 18, fadeAnimation: false });
     L.control.scale({ imperial: false, position: "bottomright" }).addTo(this.map);
+    this.names = new Names(this.map, this.fail);
+    this.outlines = new FireLayer(this.map, (fire) => this.choose({ fire }));
     this.map.on("click", ({ latlng }) => this.pick(latlng));
-    this.map.on("mousemove", ({ latlng }) => this.point(latlng));
+    this.map.on("mousemove click", ({ containerPoint }) => this.point(containerPoint));
     this.map.on("mouseout", () => this.point(null));
     this.map.on("keydown", ({ originalEvent: { key, target } }) => {
       if (key === "Enter" && target.id === "map") this.pick(this.map.getCenter());
@@ -38,7 +42,7 @@ export class Atlas {
       const { lng, lat } = this.map.getCenter().wrap();
       this.moved(`${this.map.getZoom()}/${lng.toFixed(4)}/${lat.toFixed(4)}`);
       this.draw();
-      if (document.querySelector("#map:focus-visible")) this.point(this.map.getCenter());
+      if (document.querySelector("#map:focus-visible")) this.point(this.map.getSize().divideBy(2));
     });
     new ResizeObserver(() => this.map.invalidateSize()).observe(this.map.getContainer());
   }
@@ -46,6 +50,7 @@ export class Atlas {
   /** `view` is "zoom/longitude/latitude". With `follow`, a chosen place that is out of sight is brought into it. */
   async show(state, view, follow) {
     this.state = null;
+    this.showHint();
     this.map.invalidateSize();
     const { bounds, place, levels, zones } = state.layout;
     const [zoom, longitude, latitude] = (view ?? "").split("/").map(Number);
@@ -71,7 +76,7 @@ export class Atlas {
 
   /** The keys that the whole map depends on: all but the place. */
   get fires() {
-    const { country, region, cell, ...fires } = this.state.keys;
+    const { country, region, cell, baseline, ...fires } = this.state.keys;
     return { ...fires, country: "all" };
   }
 
@@ -84,7 +89,9 @@ export class Atlas {
       this.answer = ask(`api/map/${level}`, fires);
     }
     const tiles = (layer, chosen) => address(`tiles/${layer}/{z}/{x}/{y}`, chosen);
-    const zones = layout.zones && tiles("zones", { run: keys.run, zones: layout.zones, country: "all" });
+    const outlines = layout.zones && { run: keys.run, zones: layout.zones, country: "all" };
+    const zones = outlines && tiles("zones", outlines);
+    this.names.show(outlines, level === "countries" && new Map(this.state.options.countries));
     const isFine = level === "cells" || level === "pixels";
     this.lay("zones", zones, 1, (context, shapes) => this.paintZones(context, shapes));
     this.lay("cells", level === "cells" && tiles("cells", fires), 2, (context, shapes) => this.paintCells(context, shapes));
@@ -96,9 +103,11 @@ export class Atlas {
     const answer = await this.answer.catch((error) => (this.fail(error), null));
     if (wanted !== this.wanted) return;
     if (!answer) this.wanted = null;
-    const keyed = (row) => [JSON.stringify(row.slice(0, level === "regions" ? 2 : 1)), row.at(-1)];
+    if (!this.state) return;  // the map was hidden meanwhile
+    const keyed = (row) => [JSON.stringify(row.slice(0, level === "regions" ? 2 : 1)), row.slice(level === "regions" ? 2 : 1)];
     [this.legend, this.figures] = [answer?.legend, new Map(answer?.rows.map(keyed))];
     this.showLegend();
+    this.showHint();
     Object.values(this.layers).forEach((layer) => layer?.repaint?.());
   }
 
@@ -113,7 +122,7 @@ export class Atlas {
     const layer = paint
       ? new ShapeLayer({ zIndex, minZoom, paint, fail: this.fail, url: (z, x, y) => L.Util.template(url, { z, x, y }) })
       : L.tileLayer(url, { zIndex, minZoom, className: name }).on("tileerror", () => this.fail(new Error("Some pixels could not be drawn.")));
-    this.layers[name] = Object.assign(layer.addTo(this.map), { source: url });
+    this.layers[name] = Object.assign(layer.on("load", () => this.showHint()).addTo(this.map), { source: url });
   }
 
   colour(value) {
@@ -121,7 +130,8 @@ export class Atlas {
     return value === null ? NONE : this.legend.colours[this.legend.breaks.filter((each) => value >= each).length];
   }
 
-  figureOf({ country, region }) {
+  /** The tonnes of a zone, or those of both runs and then their difference. */
+  figuresOf({ country, region }) {
     return this.figures.get(JSON.stringify(this.level === "regions" ? [country, region] : [country]));
   }
 
@@ -133,7 +143,7 @@ export class Atlas {
   paintZones(context, shapes) {
     if (!this.state) return;
     const hasFigures = this.legend && ["countries", "regions"].includes(this.level);
-    const fill = (shape) => (hasFigures ? this.colour(this.figureOf(shape)) : NONE);
+    const fill = (shape) => (hasFigures ? this.colour(this.figuresOf(shape)?.at(-1)) : NONE);
     const groups = new Map();
     for (const shape of shapes) groups.set(shape.country, [...(groups.get(shape.country) ?? []), shape]);
     groups.forEach((group) => paintTogether(context, group, fill, BORDER, 2.4));
@@ -179,46 +189,54 @@ export class Atlas {
     const [box, level] = [document.getElementById("legend"), this.level];
     box.hidden = !this.legend;
     if (!this.legend) return;
+    const { run, other } = this.state?.keys ?? {};
     const classes = this.legend.labels.map((label, at) => [label, this.legend.colours[at]]).reverse();
-    if (level === "countries" || level === "regions") classes.push(["no figure", NONE], ["no data", NO_DATA]);
-    else classes.push(["none, or no data", NONE]);
+    if (level === "countries" || level === "regions") classes.push([other ? "none, or not in both runs" : "none estimated", NONE], ["no data", NO_DATA]);
+    else classes.push(["none estimated, or no data", NONE]);
     const swatch = ([label, colour]) => {
       const item = html("li", {}, html("i"), label);
       item.firstChild.style.background = colour;
       return item;
     };
     const download = level !== "pixels" && html("a", { href: address(`api/tables/${level}/${level}.csv`, this.fires) }, "CSV");
-    box.replaceChildren(html("div", {}, html("b", {}, this.legend.title), html("ul", {}, classes.map(swatch)), download));
+    box.replaceChildren(html("div", {}, html("b", {}, this.legend.title), other && html("div", {}, `${run} minus ${other}`), html("ul", {}, classes.map(swatch)), download));
   }
 
-  /** What lies at a position: its name, its figure, and the keys that choose it. */
+  /** What lies at a position: its name, its figure as text, and the keys that choose it. */
   placeAt(position) {
     if (!this.state || !this.legend) return null;
-    const { layout, options, keys } = this.state;
+    const { layout, options, keys, unit } = this.state;
     const { lng, lat } = position.wrap();
     if (this.level === "cells" || (this.level === "pixels" && layout.cell_degrees)) {
       const shape = this.layers.cells?.shapeAt(position);
-      if (this.layers.cells && !shape) return null;
-      return { name: "This cell", figure: shape?.tonnes, isBare: !shape, keys: { cell: `${lng.toFixed(6)},${lat.toFixed(6)}` } };
+      const text = shape ? amountText(shape.tonnes, unit, keys.other ? [null, null] : []) : "none estimated, or no data";
+      return { name: "This cell", text, isBare: !this.layers.cells || this.layers.cells.isLoading(), keys: { cell: `${lng.toFixed(6)},${lat.toFixed(6)}` } };
     }
     const shape = this.layers.zones?.shapeAt(position);
     if (!shape) return null;
     const region = this.level !== "countries" && keys.zones === layout.zones ? shape.region : null;
     const name = region ?? options.countries.find(([code]) => code === shape.country)?.[1] ?? shape.country;
-    return { name, figure: this.figureOf(shape), isBare: this.level === "pixels", keys: { country: shape.country, region } };
+    const figures = this.figuresOf(shape);
+    const text = figures ? amountText(figures.at(-1), unit, figures.slice(0, -1)) : "no data";
+    return { name, text, isBare: this.level === "pixels", keys: { country: shape.country, region } };
   }
 
-  point(position) {
-    const [place, hint] = [position && this.placeAt(position), document.getElementById("hint")];
+  /** The pointer is at a point of the screen, or has left the map. */
+  point(pointer) {
+    this.pointer = pointer;
+    this.showHint();
+  }
+
+  showHint() {
+    const [place, hint] = [this.state && this.pointer && this.placeAt(this.map.containerPointToLatLng(this.pointer)), document.getElementById("hint")];
     this.map.getContainer().classList.toggle("pointing", Boolean(place));
     hint.hidden = !place || place.isBare;
-    if (hint.hidden) return;
-    const words = place.figure === null ? "no figure" : "no data";
-    hint.textContent = `${place.name}: ${typeof place.figure === "number" ? `${number(place.figure)} t` : words}`;
+    const text = hint.hidden ? "" : `${place.name}: ${place.text}`;
+    if (hint.textContent !== text) hint.textContent = text;
   }
 
   pick(position) {
     const place = this.placeAt(position);
-    if (place) this.choose({ country: null, region: null, cell: null, ...place.keys });
+    if (place && (this.picksCells || !place.keys.cell)) this.choose({ country: null, region: null, cell: null, ...place.keys });
   }
 }

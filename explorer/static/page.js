@@ -1,12 +1,27 @@
 // The page's state, which is its address, and the controls that change it.
 
-import { MONTHS, address, ask, capital, html } from "./common.js";
+import { MONTHS, address, ask, capital, html, problem } from "./common.js";
+import { filedParts, showCell } from "./filed.js";
+import { dayParts, fireParts } from "./fires.js";
 import { Atlas } from "./map.js";
 import { chartParts, figureParts, traceParts } from "./panel.js";
+import { recalculationParts } from "./recalculations.js";
+
+/**
+ * `parts(setting)` gives a promise of the contents of each box of a tab. One that `isWide` takes the place of the map.
+ * The server says which tabs a choice has.
+ */
+const TABS = {
+  charts: { label: "Charts", parts: chartParts },
+  days: { label: "Days", parts: dayParts },
+  fires: { label: "Fires", parts: fireParts },
+  trace: { label: "Trace", parts: traceParts },
+  filed: { label: "Filed tables", parts: filedParts, isWide: true },
+  recalculations: { label: "Recalculations", parts: recalculationParts, isWide: true },
+};
 
 const byId = (id) => document.getElementById(id);
 const form = byId("choice");
-const tabs = [...document.querySelectorAll("[role=tab]")];
 const current = () => Object.fromEntries(new URLSearchParams(location.search));
 const note = (keys) => history.replaceState(null, "", address(location.pathname, keys));
 let leaving = new AbortController();
@@ -18,13 +33,28 @@ function tell(text) {
 const fail = (error) => error.name === "AbortError" || tell(error.message);
 
 function choose(changes, follow = false) {
-  history.pushState(null, "", address(location.pathname, { ...current(), ...changes }));
-  show(follow);
+  const fire = "species" in changes ? current().fire : null;  // any other change closes an open fire
+  history.pushState(null, "", address(location.pathname, { ...current(), fire, ...changes }));
+  show(follow, Object.keys(changes));
+}
+
+/** Open a cell of the filed tables, or with nothing, close it. The rest of the page stays as it is. */
+function showOpened({ code, subdivision, column } = {}) {
+  note({ ...current(), code, subdivision, column });
+  const { view, tab, fire, ...keys } = current();
+  return showCell(byId("opened"), code && keys, leaving.signal);
+}
+
+/** The user opens or closes a cell. That is a step in the history, so Back undoes it. */
+function open(cell) {
+  history.pushState(null, "", location.href);
+  return showOpened(cell);
 }
 
 const trace = (changes) => {
   choose({ ...changes, tab: "trace" });
   byId("trace-tab").focus();
+  if (byId("tabs").getBoundingClientRect().top > 0.7 * innerHeight) byId("tabs").scrollIntoView();
 };
 const atlas = new Atlas({ choose, fail, moved: (view) => note({ ...current(), view }) });
 
@@ -55,51 +85,80 @@ function showControls({ project, keys, options }) {
   byId("project").textContent = project;
 }
 
-/** Fill `box` with each version of its contents, as they come. */
-async function fill(box, versions, signal) {
-  box.classList.add("waiting");
-  const outcomes = versions.map((version) => version.catch((error) => [html("p", { class: "error" }, error.message)]));
-  for (const outcome of outcomes) {
-    const parts = await outcome;
-    if (signal.aborted) return;
-    box.replaceChildren(...parts);
-    box.classList.remove("waiting");
+function showTabs(names, chosen) {
+  const bar = byId("tabs");
+  if (bar.dataset.names !== String(names)) {
+    bar.dataset.names = names;
+    const button = (tab) => html("button", { role: "tab", id: `${tab}-tab`, "aria-controls": "details", onclick: () => choose({ tab }) }, TABS[tab].label);
+    bar.replaceChildren(...names.map(button));
   }
+  names.forEach((name, at) => {
+    bar.children[at].setAttribute("aria-selected", name === chosen);
+    bar.children[at].tabIndex = name === chosen ? 0 : -1;
+  });
 }
 
-function showPanel({ keys, method }, tab, signal) {
-  const [details, figure] = [byId("details"), ask("api/figure", keys, signal)];
-  for (const button of tabs) {
-    button.setAttribute("aria-selected", button.dataset.tab === tab);
-    button.tabIndex = button.dataset.tab === tab ? 0 : -1;
-  }
-  const setting = { keys, figure, signal, trace, width: details.clientWidth };
-  const parts = tab === "trace" ? [[traceParts(setting)]] : chartParts(setting);
+async function fill(box, contents, signal) {
+  box.classList.add("waiting");
+  const parts = await contents.catch((error) => [problem(error.message)]);
+  if (signal.aborted) return;
+  box.replaceChildren(...parts.filter(Boolean));
+  box.classList.remove("waiting");
+}
+
+/** A part can hand `later` what it adds after it is shown. The page is busy until that is done too. */
+async function showPanel(state, tab, signal, ofFires) {
+  const [details, figure, additions] = [byId("details"), ask("api/figure", state.keys, signal), []];
+  const later = (addition) => additions.push(addition);
+  const setting = { ...state, ...ofFires, figure, signal, trace, choose, open, later, width: details.clientWidth };
+  const parts = TABS[tab].parts(setting);
   if (details.getAttribute("aria-labelledby") !== `${tab}-tab`) details.replaceChildren(...parts.map(() => html("div")));
   details.setAttribute("aria-labelledby", `${tab}-tab`);
   figure.then(({ place }) => (document.title = `${place} · Fireledger`), () => {});
-  return Promise.all([
-    fill(byId("figure"), [figure.then((found) => figureParts(found, method, trace))], signal),
-    ...parts.map((versions, at) => fill(details.children[at], versions, signal)),
-  ]);
+  await Promise.all([fill(byId("figure"), figureParts(setting), signal), ...parts.map((part, at) => fill(details.children[at], part, signal))]);
+  await Promise.all(additions);
 }
 
-async function show(follow) {
+/** Bring the fire that was opened into sight. When it is closed, the focus goes back to the tab. */
+function focusFire(isOpen) {
+  const target = byId(isOpen ? "fire" : "fires-tab");
+  target?.focus({ preventScroll: true });
+  target?.scrollIntoView({ block: "nearest" });
+}
+
+/** `changed` has the keys that the user has just chosen. Any other that no longer applies is then reset quietly. */
+async function show(follow, changed) {
   leaving.abort();
   const { signal } = (leaving = new AbortController());
-  const { view, tab, ...keys } = current();
+  const { view, tab: wanted, code, subdivision, column, fire: wantedFire, ...keys } = current();
   document.body.setAttribute("aria-busy", true);
   try {
     const state = await ask("api/choice", keys, signal);
-    note({ ...state.keys, tab: tab === "trace" && tab, view: current().view });
-    tell(state.reasons.length ? `${state.reasons.map(capital).join(" ")} The nearest choice is shown instead.` : "");
+    const tab = state.options.tabs.includes(wanted) ? wanted : "charts";
+    const fire = tab === "fires" && wantedFire;
+    note({ ...state.keys, tab: tab !== "charts" && tab, fire, view: current().view });
+    const reasons = state.reasons.filter((_, at) => !changed || changed.includes(state.dropped[at]));
+    tell(reasons.length ? `${reasons.map(capital).join(" ")} The nearest choice is shown instead.` : "");
     showControls(state);
-    byId("atlas").hidden = !state.layout;
-    await Promise.all([state.layout && atlas.show(state, current().view, follow), showPanel(state, tab === "trace" ? tab : "charts", signal)]);
+    showTabs(state.options.tabs, tab);
+    const hasMap = state.layout && !TABS[tab].isWide;
+    byId("atlas").hidden = !hasMap;
+    byId("atlas").classList.toggle("of-fires", tab === "fires");
+    byId("panel").classList.toggle("wide", Boolean(TABS[tab].isWide));
+    if (!hasMap) atlas.state = null;
+    const cell = tab === "filed" ? { code, subdivision, column } : {};
+    const isNewFire = fire && (changed ? changed.includes("fire") : !view);
+    const outline = (largest, chosen) => hasMap && atlas.outlines.show(largest, chosen, isNewFire);
+    if (tab !== "fires" || keys.other || keys.cell) atlas.outlines.show();
+    atlas.picksCells = tab !== "fires";  // a click that just misses a fire must not lead away from the fires
+    await Promise.all([hasMap && atlas.show(state, current().view, follow), showPanel(state, tab, signal, { fire, outline }), showOpened(cell)]);
+    if (changed?.includes("fire") && !signal.aborted) focusFire(wantedFire);
   } catch (error) {
     if (signal.aborted) return;
     fail(error);
+    atlas.point(null);
     [byId("figure"), ...byId("details").children].forEach((box) => box.replaceChildren());
+    atlas.outlines.show();
   }
   if (!signal.aborted) document.body.setAttribute("aria-busy", false);
 }
@@ -112,13 +171,12 @@ form.addEventListener("change", ({ target: { name, value } }) => {
   else choose({ [name]: value }, name === "region" || name === "run");
 });
 
-tabs.forEach((button, at) => {
-  button.addEventListener("click", () => choose({ tab: button.dataset.tab }));
-  button.addEventListener("keydown", ({ key }) => {
-    if (key !== "ArrowLeft" && key !== "ArrowRight") return;
-    tabs[1 - at].focus();
-    tabs[1 - at].click();
-  });
+byId("tabs").addEventListener("keydown", ({ key, target, currentTarget: bar }) => {
+  const next = { ArrowLeft: target.previousSibling ?? bar.lastChild, ArrowRight: target.nextSibling ?? bar.firstChild }[key];
+  next?.focus();
+  next?.click();
 });
+byId("opened").addEventListener("close", ({ target }) => target.open || (current().code && open()));
+byId("opened").addEventListener("click", ({ target, currentTarget }) => target === currentTarget && target.close());
 addEventListener("popstate", () => show(false));
 show(false);

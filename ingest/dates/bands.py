@@ -25,7 +25,7 @@ def date_bands(file: Loading, bands: Sequence[Band], raster: Raster) -> list[Per
     ]
     if unclear and by_month and not any(period.month for period in own):
         raise InputError(
-            f"{file.path.name} has bands whose names may put the day or the month first: {listing(unclear)}.",
+            f"{file.path.name} has band names in which the order of day and month is unclear: {listing(unclear)}.",
             file.add('the month of each band, as time = ["2020-08", "2020-09"],'),
         )
     if len(set(own)) == 1 and (len(bands) == 1 or any(band.instant for band in bands) or own[0].month):
@@ -45,12 +45,12 @@ def _of_stack(file: Loading, own: list[Period], raster: Raster) -> list[Period]:
         elif len(own) == len(_CALENDAR) and raster.time_step != "year" and _is_of_one_year(file, raster, own[0]):
             quote, own = "12 bands", [Period(own[0].year, period.month) for period in _CALENDAR]
             if getattr(raster, "encoding", None) != "burn_date":  # whose values bear it out
-                file.notes.append("its 12 bands have no dates, and were taken for January to December")
+                file.notes.append("its 12 bands have no dates, so they were read as January to December")
     years = {period.year for period in own}
     if len(years - {ANY}) > 1 and raster.year:
         raise InputError(
-            f"one year is stated for {file.path.name}, whose bands are dated {describe(own)}.",
-            "Remove the key year, or choose a band with the key layer.",
+            f'the setting "year" gives one year for {file.path.name}, but its bands are dated {describe(own)}.',
+            'Remove the setting "year", or choose one band with the setting "layer".',
         )
     if len(years - {ANY}) <= 1:
         witnesses = [Witness(origin, str(year), Period(year)) for year in years - {ANY}]
@@ -80,8 +80,8 @@ def _as_stated(file: Loading, own: list[Period], raster: Raster) -> list[Period]
         periods = stated_periods(time)
     if len(periods) != len(own):
         raise InputError(
-            f"{file.path.name} has {len(own)} bands, but time gives {len(periods)} dates.",
-            "Give one date for each band, or choose a band with the key layer.",
+            f'{file.path.name} has {len(own)} bands, but the setting "time" gives {len(periods)} dates.',
+            'Give one date for each band, or choose one band with the setting "layer".',
         )
     witnesses = [Witness(Origin.PROJECT, f"time = {listing(time)}", _described(periods))]
     if len(own) == 1:
@@ -117,5 +117,5 @@ def _calendar_month(file: Loading, raster: Raster) -> Period:
     witnesses = [Witness(each.origin, each.quote, each.value and each.value.month) for each in said]
     if not witnesses and (number := re.search(r"(?<![\d.])(0?[1-9]|1[0-2])$", file.path.stem)):
         witnesses.append(Witness(Origin.NAME, number[1], int(number[1])))
-    advice = 'End its name with the month, as "_07" or "_jul", or add a date_pattern with {month}.'
+    advice = 'End the file name with the month, such as "_07" or "_jul", or add a date_pattern with {month}.'
     return Period(ANY, decide(file, "month of the climatology", witnesses, advice))

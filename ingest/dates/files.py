@@ -31,7 +31,7 @@ _MONTH_FOLDER = re.compile(
     r"(?(word)[-_. ]*(?P<after>0?[1-9]|1[0-2])?)"
 )
 _SQUARE_METRES = re.compile(r"m\W*2|m²|sq(uare)?\W*m(et|$)", re.I)
-_MONTH_OR_NONE = '"*{month}*" (for the month) or "*" (for none)'
+_MONTH_OR_NONE = '"*{month}*" (if it is the month) or "*" (if it is not a date)'
 
 
 def period_in_name(name: str) -> Period:
@@ -54,7 +54,8 @@ def date_witnesses(path: str, dataset: Dataset) -> list[Witness[Period]]:
         fitting = (period_by_pattern(str(each), pattern) for each in (path, *archives))
         if (period := next((each for each in fitting if each is not None), None)) is None:
             raise InputError(
-                f'{path} does not fit date_pattern = "{pattern}".', "Correct that key, or narrow the pattern in files."
+                f'{path} does not match date_pattern = "{pattern}".',
+                'Correct date_pattern, or change the setting "files" so that it does not match this file.',
             )
         return [Witness(Origin.PROJECT, f"{pattern} finds {period}", period)] if any(period) else []
     in_folders = [] if granule_date(name) else _of_folders(folders[-FOLDERS_HEARD:], dataset)
@@ -121,7 +122,7 @@ def date_of_file(
     if year := getattr(dataset, "year", None):
         witnesses.insert(0, Witness(Origin.PROJECT, f"year = {year}", Period(year)))
     if year and not dataset.date_pattern and (span := _months_of_a_season(file.path.name)):
-        file.notes.append(f'took its year from {witnesses[0]}, against its name: "{span.text}"')
+        file.notes.append(f'took its year from {witnesses[0]}, although its name says "{span.text}"')
     years = [_part(each, each.value and each.value.year) for each in witnesses if not each.value or each.value.year]
     year = decide(file, "year", years, advice) if years else ANY
     # A date in another year, which the project file has overruled, says nothing of the month.
@@ -138,16 +139,16 @@ def date_of_file(
         if not months and (part := _part_of_a_year(file, dataset)):
             months = [part]
             advice = (
-                "Burned area is kept by month or by year, so export one file for each month, or one for the year."
-                " If this one holds all the fires of its year: " + file.add('time_step = "year"')
+                "Burned area is stored by month or by year, so export one file for each month, or one for the year."
+                " If this file contains all the fires of its year: " + file.add('time_step = "year"')
             )
     if not (months and with_month):
         return Period(year)
     month = decide(file, "month", months, advice)
     if all(each.origin is Origin.NAME and is_foreign_month(each.quote) for each in months):
         file.notes.append(
-            f'took "{months[0].quote}" in its name for {calendar.month_name[month]}, though it may be a place;'
-            f" to say which, add date_pattern = {_pattern_choices(file) or _MONTH_OR_NONE}"
+            f'read "{months[0].quote}" in its name as {calendar.month_name[month]}, but it could be a place name.'
+            f" To say which it is, add date_pattern = {_pattern_choices(file) or _MONTH_OR_NONE}"
         )
     return Period(year, month)
 
@@ -179,15 +180,19 @@ def date_advice(file: Loading) -> str:
     parts = PurePosixPath(file.full_name).parts[-FOLDERS_HEARD - 1 :]
     span = _months_of_a_season(file.path.name)
     if season := span.text if span else next(filter(None, map(_plain_season, parts)), None):
-        return file.add(f'season_year = "start" or "end", to say under which year {season} is reported,')
+        return file.add(f'season_year = "start" or "end" (the year in which the season {season} is reported)')
     choices = _pattern_choices(file)
     if not choices and any(date.steps for date in dates_in(file.path.name)):
-        return "Its name spans several years. Export one file for each, or name each band after its date."
+        return "Its name covers several years. Export one file for each year, or put the date in the name of each band."
     if not choices:
-        return file.add('year = 2020 or time = "2020-09"') + " For files of several dates, put each date in its name."
+        return (
+            file.add('year = 2020 or time = "2020-09"')
+            + " If the files have different dates, put the date in each file name."
+        )
     return (
         file.add(f"date_pattern = {choices}")
-        + ' If the path does not date the file, add date_pattern = "*", with year = 2020 if nothing else does.'
+        + ' If the path does not contain the date of the data, add date_pattern = "*".'
+        " If the file has no date inside it either, also add its year, such as year = 2020."
     )
 
 
@@ -248,8 +253,9 @@ def refuse_one_date_for_many(paths: Sequence[str], dataset: Dataset) -> None:
     if len(by_date) > 1:
         differing = frozenset.union(*by_date) - frozenset.intersection(*by_date)
         raise InputError(
-            f"one {'year' if year else 'time'} is stated for files that are dated {listing(sorted(differing))}.",
-            "Remove that key, so that each file keeps the date in its path."
+            f'the setting "{"year" if year else "time"}" gives one date for files that are dated'
+            f" {listing(sorted(differing))}.",
+            "Remove that setting, so that each file keeps the date in its path."
             ' If those are not the dates of the data, add date_pattern = "*" instead.',
         )
 
@@ -282,7 +288,7 @@ def refuse_seasons_as_months(paths: Sequence[str], dataset: Dataset) -> None:
             return
     if len(seasons) > 1:
         raise InputError(
-            f"the dates in its files' names look like fire seasons: {listing(sorted(seasons))}.",
-            'Add season_year = "start" or "end", to say under which year a season is reported.'
+            f"the dates in the file names look like fire seasons: {listing(sorted(seasons))}.",
+            'Add season_year = "start" or "end", to say in which year a season is reported.'
             ' If they are months, add date_pattern = "*{year}-{month}*".',
         )

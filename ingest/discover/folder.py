@@ -40,7 +40,7 @@ def recognise(place: Path, country: str | None = None, given: Keys | None = None
     burned = [each for each in findings if each.kind == "burned_area"]
     if country and len(burned) == 1 and burned[0].doubt == NOT_SAID_TO_BURN:
         only = findings[findings.index(burned[0])] = burned[0].answered({"kind": "burned_area"})
-        only.remark += f". It is the only such table, though {NOT_SAID_TO_BURN}"
+        only.remark += f". It is the only table of areas, but {NOT_SAID_TO_BURN}"
     return findings
 
 
@@ -88,4 +88,4 @@ def _examine(
         return list(recognise_layers(paths[0], country, given)) or [Recognised(paths, doubt="it has no polygons")]
     if name.endswith(_TABLES):
         return recognise_table(paths[0], zones, country, given)
-    return [Recognised(paths, doubt="its name is that of no known product")]
+    return [Recognised(paths, doubt="its name does not match a known product")]

@@ -12,9 +12,9 @@ from fireledger.ingest.tables.words import means
 # Each with the words that a name must hold, where the values alone could be those of something else.
 _ENCODINGS = {
     "mask": ("", "a mask in which 1 is burned"),
-    "burn_month": ("month(?!ly)|mes(?![a-z])", "the months of burns"),
-    "burn_date": ("date|doy|day|jd", "the days of burns"),
-    "burn_year": ("", "the years of burns"),
+    "burn_month": ("month(?!ly)|mes(?![a-z])", "the month in which each pixel burned"),
+    "burn_date": ("date|doy|day|jd", "the day on which each pixel burned"),
+    "burn_year": ("", "the year in which each pixel burned"),
     "area": ("", "the burned area of each cell"),
 }
 
@@ -38,21 +38,23 @@ def recognise_raster(paths: list[Path]) -> Recognised:
         return _burned_raster(paths, [each for each, (words, _) in _ENCODINGS.items() if re.search(words, name, re.I)])
     for kind in ("land_cover", "climate_zone"):
         if legend := next(iter(legends_named_in(name, kind)), None):
-            finding = Recognised(paths, {"kind": kind, "legend": legend}, "its legend is taken from its name")
+            finding = Recognised(paths, {"kind": kind, "legend": legend}, "its legend was chosen from its file name")
             finding.try_first_file()
             return finding
     finding = Recognised(paths, {"kind": "quantity"})
     if layers := finding.try_first_file().found.layers:
-        finding.remark = f"in {layers[0][2].unit}, as the file says"
+        finding.remark = f"in {layers[0][2].unit}, according to the file"
         return finding
-    return Recognised(paths, {"kind": "quantity", "unit": "?"}, doubt=f"it is no known product, and {finding.doubt}")
+    return Recognised(paths, {"kind": "quantity", "unit": "?"}, doubt=f"it is not a known product, and {finding.doubt}")
 
 
 def _severity(paths: list[Path]) -> Recognised:
     """The threshold decides the area, so it is left to the user."""
     finding = Recognised(paths, {"kind": "burned_area", "encoding": "mask", "burned_above": 0.1})
     finding.try_first_file()
-    finding.doubt = finding.doubt or "it is a burn severity, and you must choose above which value land burned"
+    finding.doubt = (
+        finding.doubt or "it is a map of burn severity, and you must choose the value above which land counts as burned"
+    )
     return finding
 
 
@@ -60,7 +62,7 @@ def _burned_raster(paths: list[Path], encodings: list[str]) -> Recognised:
     """The first encoding with which the file is read, or else the one that its name tells best, with its refusal."""
     tried = []
     for encoding in encodings:
-        remark = f"taken for {_ENCODINGS[encoding][1]}"
+        remark = f"read as {_ENCODINGS[encoding][1]}"
         tried.append(finding := Recognised(paths, {"kind": "burned_area", "encoding": encoding}, remark))
         found = finding.try_first_file().found
         if not finding.doubt:

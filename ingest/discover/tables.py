@@ -25,7 +25,7 @@ from fireledger.ingest.tables.detect.columns import bare_label, is_dated, is_usu
 from fireledger.ingest.tables.measures import dry_matter_heading
 from fireledger.ingest.tables.words import is_unknown, means
 
-NOT_SAID_TO_BURN = "neither its name nor its header says that these areas burned"
+NOT_SAID_TO_BURN = "neither its name nor its header says that the areas are burned areas"
 _FIGURE_KEYS = ("area_column", "production_column", "columns_by_zone")
 _MOST_CHOICES = 12
 
@@ -89,7 +89,7 @@ def _statistics(path: Path, sheet: Sheet, stated: Keys, zones: list[Recognised],
     if "prescribed" in given or (sheet.has("fire type") and "zones" not in labels):  # then an unknown word is refused
         labels.pop("prescribed_column", None)
     keys = {"kind": "burned_area", "encoding": "statistics", **labels, **given}
-    finding = Recognised([path], keys, "taken for statistics of burned area", columns=columns)
+    finding = Recognised([path], keys, "read as statistics of burned area", columns=columns)
     has_years_across = any(is_dated(label) for each in columns if each.numbers for label in sheet.labels(each.name))
     free = [each for each in columns if each.name not in (*labels.values(), *taken)]
     _add_figures(finding, sheet, free, has_years_across)
@@ -125,7 +125,7 @@ def _add_figures(finding: Recognised, sheet: Sheet, free: list[Column], has_year
     key = "production_column" if is_of_harvest(sheet) and "area_column" not in keys else "area_column"
     if key == "production_column":
         keys.pop("zones", None)
-        finding.remark = "taken for statistics of crops whose residues are burned"
+        finding.remark = "read as statistics of crops whose residues are burned"
     elif "zones" not in keys and (name := dry_matter_heading(sheet)) and any(each.name == name for each in free):
         keys.setdefault("dry_matter_column", name)
         free = [each for each in free if each.name != name]
@@ -156,7 +156,7 @@ def _rows_of_country(names: list[str], column: str, country: str) -> dict[str, A
     distinct = dict.fromkeys(filter(None, names))
     own = [str(name) for name in distinct if (found := find_country(name)) and found.iso3 == country]
     if not own:
-        raise InputError(f"it has no rows of {country}, only of {listing(distinct)}")
+        raise InputError(f"it has no rows for {country}, only for {listing(distinct)}")
     return {"where": {column: own}} if len(own) < len(distinct) else {}
 
 
@@ -167,7 +167,7 @@ def _ask_of_odd_cells(finding: Recognised, sheet: Sheet) -> None:
     odd = [str(cell) for cell in years if not (values.attempt(year_in, cell) or is_unknown(cell) or is_number(cell))]
     if odd := [cell for cell in odd if cell not in keys.get("ignore", ())]:
         finding.keys = keys = merged(keys, {"ignore": odd})
-        finding.remark += f". Check that the rows {quoted_list(odd)}, which have no year, are no data"
+        finding.remark += f". The rows {quoted_list(odd)} have no year and are ignored. Check that they are not data"
     names = named_columns({key: keys[key] for key in _FIGURE_KEYS if key in keys})
     read = [each for each in columns if each.name in names or (not names and each.numbers and is_dated(each.name))]
     skipped = {at for each in columns for at, cell in enumerate(each.cells) if cell in odd}
@@ -175,9 +175,9 @@ def _ask_of_odd_cells(finding: Recognised, sheet: Sheet) -> None:
     cells = dict.fromkeys(str(cell) for cell in kept if not is_blank(cell))
     words = [cell for cell in cells if not (is_number(cell) or notation_key(cell) or cell in keys.get("aliases", {}))]
     if 0 < len(words) <= _MOST_CHOICES and not any(word[0].isdigit() for word in words):
-        meanings = {"a missing figure": "NE", "zero": "0"}
+        meanings = {"a missing value": "NE", "zero": "0"}
         choices = [Choice(label, {"aliases": dict.fromkeys(words, value)}) for label, value in meanings.items()]
-        text = f"{sheet.name} has {quoted_list(words)} in place of a figure. What does that stand for?"
+        text = f"{sheet.name} has {quoted_list(words)} instead of a number. What does that mean?"
         finding.questions["aliases"] = Question("aliases", choices, text)
 
 
@@ -195,7 +195,7 @@ def _learn_from_rows(finding: Recognised) -> None:
         days = Counter((each.statistic.year, each.statistic.month, each.day) for each in dated)
         if days and (len(set(days.values())) > 1 or max(days.values()) == len(tables[0].layout.series)):
             keys["repeated_rows"] = "add"
-            finding.remark += ". Its rows are dated by day, so all are added up"
+            finding.remark += ". Its rows are dated by day, so they are all added up"
             finding.by_year.clear()
             finding.read_with_questions()
         else:
@@ -203,7 +203,9 @@ def _learn_from_rows(finding: Recognised) -> None:
     if "production_column" in keys and not finding.strata:
         finding.questions["stratum"] = Question("stratum", (), f"{name} does not name its crop. Which is it?")
     elif "production_column" not in keys and finding.is_bare_table and rows:
-        land = Question.of("category", CATEGORIES, f"{name} does not say what land burned. Which category is it?")
+        land = Question.of(
+            "category", CATEGORIES, f"{name} does not say what type of land burned. Which category is it?"
+        )
         if any(not (row.category or row.stratum) for row in rows):
             finding.questions["category"] = land
         elif (column := keys.get("stratum_column")) and not any(row.category for row in rows):
@@ -216,7 +218,7 @@ def _on_repeated_rows(finding: Recognised) -> Question:
     keys, used = finding.keys, named_columns(finding.keys)
     free = [each for each in finding.columns if each.name not in used and len(each.values) > 1 and each.is_full]
     texts = [each for each in free if not (each.numbers or each.dates)]
-    choices = [Choice("add them all up: each row is other fires", {"repeated_rows": "add"})]
+    choices = [Choice("add them all up: each row is for different fires", {"repeated_rows": "add"})]
     if "zone_column" not in keys:
         choices += [Choice(f'"{each.name}" names regions', {"zone_column": each.name}) for each in texts[:3]]
     months = [each for each in free if set(each.numbers or [0]) <= set(range(1, 13)) and "month_column" not in keys]
@@ -225,5 +227,5 @@ def _on_repeated_rows(finding: Recognised) -> Question:
         for value in map(str, column.values if len(column.values) <= _MOST_CHOICES else ()):
             label = f'use only the rows whose "{column.name}" is "{value}"'
             choices.append(Choice(label, {"where": {column.name: [value]}}))
-    text = f"{finding.paths[0].name} has several rows for one place and time. What are they?"
+    text = f"{finding.paths[0].name} has several rows for the same place and period. How should they be read?"
     return Question("repeated_rows", choices, text)

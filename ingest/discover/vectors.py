@@ -29,12 +29,12 @@ _NAME_COLUMNS = (
 _COUNTRY_COLUMNS = "adm0_?a3 iso_?a?3 gid_?0 shapegroup adm_?0_?name iso iso_?a?2 country name_?0 name"
 _SHAPES_SAMPLED = 300
 _FIRES = Choice("the outlines of fires", {"encoding": "perimeters"})
-_ZONES = Choice("zones to total by, such as provinces", {"encoding": "zones"})
+_ZONES = Choice("zones for which to calculate totals, such as provinces", {"encoding": "zones"})
 
 
 def recognise_layers(path: Path, country: str | None, given: Keys) -> Iterator[Recognised]:
     if lacks_its_table(path):
-        raise InputError(f"it lacks its table, {path.stem}.dbf")
+        raise InputError(f"its attribute table, {path.stem}.dbf, is missing")
     layers = [str(name) for name, geometry_type in pyogrio.list_layers(path) if geometry_type]
     for layer in layers:
         info = pyogrio.read_info(path, layer=layer)
@@ -92,12 +92,14 @@ def _perimeters(path: Path, columns: list[Column], keys: dict[str, Any]) -> Reco
     if "prescribed" in keys:
         keys.pop("prescribed_column", None)
     finding = Recognised(
-        [path], {"kind": "burned_area", "encoding": "perimeters", **keys}, "taken for fire perimeters", columns=columns
+        [path], {"kind": "burned_area", "encoding": "perimeters", **keys}, "read as fire perimeters", columns=columns
     )
     ids = next((each for each in columns if each.says("fire id") and fold(each.name) != "id"), None)
     if ids and "fire_id_column" not in keys and ids.values.total() > len(ids.values):
         finding.keys["fire_id_column"] = ids.name
-        finding.remark += f". Outlines that share a {ids.name} are one fire; if not, remove fire_id_column"
+        finding.remark += (
+            f". Outlines with the same {ids.name} are treated as one fire. If that is wrong, remove fire_id_column"
+        )
     orders = {each.verdict for each in finding.read_with_questions().decisions if each.subject == "date order"}
     if len(orders) == 1 and "date_order" not in finding.questions:
         finding.keys["date_order"] = orders.pop()
@@ -113,11 +115,14 @@ def _zones(path: Path, columns: list[Column], keys: dict[str, Any], country: str
     names = _column(columns, (re.escape(given.get("name_column", "?")), *_NAME_COLUMNS))
     if names is None:
         finding = Recognised(
-            [path], {**keys, "name_column": "?"}, doubt="no column seems to name its polygons", columns=columns
+            [path],
+            {**keys, "name_column": "?"},
+            doubt="no column seems to contain the names of its polygons",
+            columns=columns,
         )
         choices = [each.name for each in sorted(columns, key=lambda each: bool(each.numbers))]
         finding.offers["name_column"] = Question.of(
-            "name_column", choices, f"Which column names the zones of {path.name}?"
+            "name_column", choices, f"Which column contains the names of the zones in {path.name}?"
         )
         return finding
     finding = Recognised([path], {**keys, "name_column": names.name}, names=set(map(fold, names.cells)))
@@ -130,5 +135,5 @@ def _zones(path: Path, columns: list[Column], keys: dict[str, Any], country: str
             finding.keys["country_column"] = column.name
             return finding
     finding.keys["country"] = country or "XXX"
-    finding.remark = "" if country else "no column names the country: put its code in place of XXX"
+    finding.remark = "" if country else "no column gives the country: replace XXX with the country's code"
     return finding

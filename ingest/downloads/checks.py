@@ -25,7 +25,7 @@ def checksum_in(text: str, name: str) -> Checksum:
     for word in words or [text.strip()]:
         if len(word) in _ALGORITHMS and re.fullmatch("[0-9a-f]+", word, re.I):
             return Checksum(_ALGORITHMS[len(word)], word)
-    raise Failure("the file at checksum_url has no checksum for it.", "Check checksum_url, or run again later.")
+    raise Failure("the file at checksum_url has no checksum for this file.", "Check checksum_url, or try again later.")
 
 
 def check_content(path: Path, name: str, login_fix: str) -> None:
@@ -37,18 +37,18 @@ def check_content(path: Path, name: str, login_fix: str) -> None:
     is_json = start.lstrip(b"\xef\xbb\xbf \t\r\n").startswith(b"{")
     is_misnamed = name.lower().endswith(_BINARY) or (name.lower().endswith(".geojson") and not is_json)
     if not _NOT_TEXT.search(start) and (is_misnamed or _PAGE.search(start[:1024])):
-        cause = "the reply is a web page or a message, perhaps a login form, in place of data."
+        cause = "the server sent a web page or a message, perhaps a login form, instead of data."
         raise Failure(cause, f"Check the address. {login_fix}")
 
 
 def check_size(path: Path, expected: int) -> None:
     if (size := path.stat().st_size) != expected:
-        raise Failure(f"it came with {size:,} bytes, not {expected:,}.", passing=True)
+        raise Failure(f"the download has {size:,} bytes, but {expected:,} were expected.", passing=True)
 
 
 def check_checksum(path: Path, expected: Checksum) -> None:
     with path.open("rb") as file:
         digest = hashlib.file_digest(file, lambda: hashlib.new(expected.algorithm, usedforsecurity=False))
     if digest.hexdigest() != expected.digits.lower():
-        fix = "Run again later. If it stays so, tell the publisher."
-        raise Failure(f"it does not have the published {expected.algorithm} checksum.", fix, passing=True)
+        fix = "Try again later. If it happens again, tell the publisher."
+        raise Failure(f"the download does not match the published {expected.algorithm} checksum.", fix, passing=True)

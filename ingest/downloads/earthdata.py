@@ -21,7 +21,8 @@ from fireledger.ingest.downloads.settings import Download, is_plain_name
 from fireledger.ingest.downloads.transfer import Remote, Transfer
 
 _LOGIN_FIX = (
-    f"{HOW_TO_LOG_IN} A token expires, and some products need their licence accepted in your Earthdata profile."
+    f"{HOW_TO_LOG_IN} Your token may have expired. For some products,"
+    " you must also accept the licence in your Earthdata profile."
 )
 _ON_MODIS_TILES = re.compile(r"(M[COY]D|VNP|VJ1)(12Q|1[3457]A|13Q|44B|64A)\w*")
 """Other products also have tiles that are named like h20v10, but on other grids."""
@@ -46,8 +47,8 @@ def fetch_granules(download: Download, zones: Footprint | None, downloads: Downl
     if not has_earthaccess():
         raise InputError("Earthdata needs the package earthaccess.", INSTALL_EARTHACCESS)
     if zones is None:
-        fix = "Mend any error about the zones, or add a zone set, as [zones.NAME]."
-        raise InputError("there are no zones to tell which tiles to fetch.", fix)
+        fix = "Fix any error about the zones, or add a zone set in a section [zones.NAME]."
+        raise InputError("the project has no zones, so it is not known which tiles to fetch.", fix)
     if not Schedule(download).months:
         return
     tiles = zones.tiles if _ON_MODIS_TILES.fullmatch(str(download.earthdata)) else {}
@@ -59,7 +60,7 @@ def fetch_granules(download: Download, zones: Footprint | None, downloads: Downl
         except Failure as failure:
             if not (settled and failure.of_host):
                 raise
-            log.warning("%s: not checked for new or reissued files, as %s", tally.subject, failure.cause)
+            log.warning("%s: not checked for new or reissued files, because %s", tally.subject, failure.cause)
             missing = [Period(*each) for each in settled.missing]
             Schedule(download, settled.yearly).note_missing(str(download.earthdata), missing, tally)
             return
@@ -67,7 +68,7 @@ def fetch_granules(download: Download, zones: Footprint | None, downloads: Downl
         raise InputError(
             f"Earthdata has no granule of {_product(download)} over the zones for"
             f" {describe(Schedule(download).months)}.",
-            'Check earthdata, start and version, which keeps its zeros, as in "061".',
+            'Check the settings "earthdata", "start" and "version". The version needs its leading zeros, as in "061".',
         )
     schedule = Schedule(download, yearly=all(len(granule.months) >= 12 for granule in granules))
     missing, files = _note_gaps(granules, schedule, tiles, tally), _files(granules, tally)
@@ -121,10 +122,17 @@ def _note_gaps(granules: list[Granule], schedule: Schedule, shares: dict[str, fl
     if never := sorted(shares.keys() - every_tile):
         share = sum(shares[tile] for tile in never)
         say, amount = (log.warning, f"{share:.1%}") if share >= _ISLETS else (log.info, f"under {_ISLETS:.1%}")
-        say("%s: Earthdata has no tile %s, where %s of the zones lie", tally.subject, listing(never), amount)
+        say(
+            "%s: Earthdata has no tile %s, which covers %s of the area of the zones",
+            tally.subject,
+            listing(never),
+            amount,
+        )
     if in_part := [period for period in schedule.periods if tiles.get(period, every_tile) != every_tile]:
         lacking = sorted({tile for period in in_part for tile in every_tile - tiles[period]})
-        log.warning("%s: Earthdata lacks tiles for %s: %s", tally.subject, describe(in_part), listing(lacking))
+        log.warning(
+            "%s: some tiles are missing from Earthdata for %s: %s", tally.subject, describe(in_part), listing(lacking)
+        )
         tally.not_published.update(filter(schedule.is_recent, in_part))
     return missing
 
@@ -135,7 +143,9 @@ def _files(granules: list[Granule], tally: Tally) -> list[Remote]:
     for granule in granules:
         with tally.trying(f"granule {granule.title!r}"):
             if not granule.files or not all(is_plain_name(file.name) for file in granule.files):
-                raise InputError("the catalogue has no HTTPS link to a plain file name.", "Tell the data centre.")
+                raise InputError(
+                    "the catalogue has no HTTPS link that ends in a valid file name.", "Report this to the data centre."
+                )
             files |= {file.name: file for file in granule.files}
     return [files[name] for name in sorted(files)]
 
@@ -152,4 +162,6 @@ def _fetch(files: list[Remote], download: Download, downloads: DownloadFolder, t
     with session:
         transfer = Transfer(client, session, downloads)
         for file in transfer.fetch_all(files, download.parallel, str(download.earthdata), tally):
-            tally.fail(file.name, InputError("the catalogue lists it, but the server lacks it.", "Run again later."))
+            tally.fail(
+                file.name, InputError("the catalogue lists it, but it is not on the server.", "Try again later.")
+            )

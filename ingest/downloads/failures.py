@@ -16,7 +16,7 @@ from fireledger.ingest.downloads.transport import BUSY, PASSING
 LIBRARY_ERRORS = (OSError, HTTPError, ValueError)
 """All that requests raises or lets through."""
 
-_LATER = "Run again later."
+_LATER = "Try again later."
 _REFUSAL_BYTES = 1 << 14
 
 
@@ -44,7 +44,7 @@ def check_licence(response: requests.Response) -> None:
         return
     raise LicenceNotAccepted(
         "your Earthdata account has not accepted the licence of this product.",
-        f"Log in and accept it at {_licence_page(str(link))} and then run again.",
+        f"Log in, accept it at {_licence_page(str(link))} and then run the command again.",
     )
 
 
@@ -63,18 +63,18 @@ def explain(error: Exception, host: str, login_fix: str) -> Failure:
         case requests.HTTPError(response=requests.Response() as response):
             return of_status(response, host, login_fix)
         case requests.exceptions.SSLError():
-            fix = "Check the address. If its certificate comes from your own authority, set REQUESTS_CA_BUNDLE."
-            return Failure(f"no secure connection to {host} can be made.", fix, passing=True, of_host=True)
+            fix = "Check the address. If your organisation uses its own certificate authority, set REQUESTS_CA_BUNDLE."
+            return Failure(f"a secure connection to {host} cannot be made.", fix, passing=True, of_host=True)
         case requests.Timeout() | requests.ConnectionError(args=(ReadTimeoutError(), *_)):
-            fix = "Run again later. On a slow line, raise timeout_s or lower min_bytes_per_s."
+            fix = "Try again later. On a slow connection, raise timeout_s or lower min_bytes_per_s."
             return Failure(f"{host} is too slow to answer.", fix, passing=True, of_host=True)
         case requests.ConnectionError():
             fix = "Check the address, the network and any proxy."
             return Failure(f"{host} cannot be reached.", fix, passing=True, of_host=True)
         case requests.exceptions.ChunkedEncodingError() | requests.exceptions.ContentDecodingError():
-            return Failure("the reply was cut short.", passing=True)
+            return Failure("the reply is incomplete.", passing=True)
         case requests.TooManyRedirects():
-            return Failure(f"{host} redirects without end, perhaps to a login.", login_fix, of_host=True)
+            return Failure(f"{host} redirects too many times, perhaps to a login page.", login_fix, of_host=True)
         case requests.JSONDecodeError():
             return Failure(f"the reply of {host} cannot be read.", passing=True)
     return Failure(f"the request to {host} failed ({type(error).__name__}).", f"Check the address. {login_fix}")
@@ -87,7 +87,7 @@ def of_status(response: requests.Response, host: str, login_fix: str) -> Failure
     cause = f"{host} answers HTTP {status}."
     if status in PASSING:
         return Failure(cause, passing=True, of_host=status in BUSY, wait_s=_retry_after_s(response))
-    return Failure(cause, "Check the keys of the download, or run again later.")
+    return Failure(cause, "Check the download settings, or try again later.")
 
 
 def _retry_after_s(response: requests.Response) -> float:

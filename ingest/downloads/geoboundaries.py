@@ -19,8 +19,8 @@ from fireledger.ingest.downloads.settings import CREDIT_SUFFIX, ZoneDownload
 from fireledger.ingest.downloads.transfer import Delivery, Remote, Transfer, require_ok
 
 _SITE = "https://www.geoboundaries.org"
-_NO_LOGIN = "geoBoundaries needs no login, so check any proxy, or run again later."
-_OWN_FILE = 'Or put file = "YOUR_BORDER.gpkg" in place of the download.'
+_NO_LOGIN = "geoBoundaries needs no login, so check any proxy, or try again later."
+_OWN_FILE = 'Or replace the download section with file = "YOUR_BORDER.gpkg".'
 _CREDITS = {"boundarySource": "source", "boundaryYearRepresented": "year", "boundaryLicense": "licence"}
 
 
@@ -38,20 +38,26 @@ def fetch_boundaries(download: ZoneDownload, downloads: DownloadFolder, tally: T
     with guarded(requests.Session(), download) as session:
         level, boundary = _find(client, session, download)
         if level != download.levels[0]:
-            log.warning("%s: geoBoundaries has no provinces of %s, so it is one zone", tally.subject, download.country)
+            log.warning(
+                "%s: geoBoundaries has no provinces for %s, so the whole country is one zone",
+                tally.subject,
+                download.country,
+            )
         name = download.file_name(level)
         downloads.write(name + CREDIT_SUFFIX, boundary.credit)  # first, so that the file is never without it
         with tally.trying(name):
             remote = Remote(name, boundary.url, fingerprint(boundary.url))
             if Transfer(client, session, downloads).fetch(remote) is Delivery.ABSENT:
-                raise InputError("geoBoundaries lists it, but its server lacks it.", f"Run again later. {_OWN_FILE}")
+                raise InputError(
+                    "geoBoundaries lists it, but it is not on the server.", f"Try again later. {_OWN_FILE}"
+                )
             tally.fetched.append(name)
 
 
 def _find(client: Client, session: requests.Session, download: ZoneDownload) -> tuple[int, _Boundary]:
     for level in download.levels:
         url = f"{mirror() or _SITE}/api/current/gbOpen/{download.country}/ADM{level}/"
-        with concerning("geoBoundaries cannot be asked"):
+        with concerning("the request to geoBoundaries failed"):
             if boundary := client.call(url, partial(_ask, session, url, download.country, level)):
                 return level, boundary
     raise InputError(
@@ -68,9 +74,11 @@ def _ask(session: requests.Session, url: str, country: str, level: int) -> _Boun
     if (about := response.json()) == []:
         return None
     if not isinstance(about, dict) or (about.get("boundaryISO"), about.get("boundaryType")) != (country, f"ADM{level}"):
-        raise Failure("its reply is not of the boundary that was asked for.", f"Run again later. {_OWN_FILE}")
+        raise Failure(
+            "its reply describes a different boundary from the one requested.", f"Try again later. {_OWN_FILE}"
+        )
     link = str(about.get("gjDownloadURL"))
     if not link.startswith(("https://", f"{urlsplit(url).scheme}://")):
-        raise Failure("its reply has no HTTPS link to the file.", f"Run again later. {_OWN_FILE}")
+        raise Failure("its reply has no HTTPS link to the file.", f"Try again later. {_OWN_FILE}")
     facts = (f"{word}: {about.get(key) or 'not stated'}" for key, word in _CREDITS.items())
     return _Boundary(link, printable(f"{about.get('boundaryID') or country}, {'; '.join(facts)}")[:1000])

@@ -48,7 +48,7 @@ def _all_pages(query: Any, scheme: str) -> list[Granule]:
             entries = query.get(hits + 1)
         # The catalogue sends a short page when it runs out of time, and earthaccess can take that for the last.
         if len({entry["meta"]["concept-id"] for entry in entries}) != hits:
-            raise Failure("the catalogue's list is not as long as it says.", passing=True)
+            raise Failure("the catalogue's reply does not have the number of results that it states.", passing=True)
         # The token goes with each download, so a link that is less safe than the catalogue is not followed.
         return [
             read_granule(entry, [link for link in entry.data_links() if link.startswith(f"{scheme}://")])
@@ -65,7 +65,7 @@ def _all_pages(query: Any, scheme: str) -> list[Granule]:
 def log_in(client: Client) -> requests.Session:
     """A session that bears the user's token."""
     if mirror() and not earthdata_login():
-        raise Failure(f"there is no login for {MIRROR_VARIABLE}.", "Set EARTHDATA_TOKEN, or unset the mirror.")
+        raise Failure(f"there is no login for {MIRROR_VARIABLE}.", "Set EARTHDATA_TOKEN, or unset FIRELEDGER_MIRROR.")
     auth = _Auth(client.download)
     client.call(auth.EDL_FIND_OR_CREATE_TOKEN_URL, lambda: _authenticate(auth, client.login_fix))
     return auth.get_session()

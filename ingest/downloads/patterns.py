@@ -48,7 +48,11 @@ def _fetch_pattern(url: str, name: str, schedule: Schedule, transfer: Transfer, 
     missing = {due[remote] for remote in transfer.fetch_all(list(due), schedule.download.parallel, name, tally)}
     if periods and len(missing) == len(periods):
         cause = f"the url of {name} matches no file for {describe(periods)}."
-        tally.errors.append(InputError(cause, "Check url and start. Some servers also hide files without a login."))
+        tally.errors.append(
+            InputError(
+                cause, 'Check the settings "url" and "start". Some servers also hide their files until you log in.'
+            )
+        )
     else:
         schedule.note_missing(name, missing, tally)
     return missing
@@ -74,7 +78,7 @@ def _remote(url: str, name: str, period: Period, checksum_url: str | None, sessi
 def _checksum(session: requests.Session, url: str, name: str) -> Checksum:
     response = session.get(url)
     if response.status_code in (404, 410):
-        raise Failure("there is no file at its checksum_url.", "Check checksum_url, or run again later.")
+        raise Failure("there is no file at its checksum_url.", "Check checksum_url, or try again later.")
     require_ok(response)
     return checksum_in(response.content.decode("utf-8-sig", "replace"), name)
 
@@ -95,4 +99,7 @@ def _with_token(token: str, request: requests.PreparedRequest) -> requests.Prepa
 def _variable(name: str) -> str:
     if value := os.environ.get(name):
         return value
-    raise InputError(f"the variable {name} is not set.", "Set it where the command runs: cron reads no shell profile.")
+    raise InputError(
+        f"the environment variable {name} is not set.",
+        "Set it in the environment where the command runs. Note that cron does not read your shell profile.",
+    )

@@ -53,5 +53,8 @@ class Schedule:
         recent = set(filter(self.is_recent, unknown))
         tally.not_published |= recent
         if gaps := unknown - recent:
-            fix = "Correct start or end, raise delay_months if it is only late, or list it in known_gaps."
-            tally.errors.append(InputError(f"the server lacks {what} for {describe(gaps)}.", fix))
+            fix = (
+                "Correct start or end. If the data are only late, raise delay_months."
+                " If they will never be published, list the period in known_gaps."
+            )
+            tally.errors.append(InputError(f"the server does not have {what} for {describe(gaps)}.", fix))

@@ -19,7 +19,9 @@ def mirror() -> str | None:
     """The server that stands in for both Earthdata's catalogue and geoBoundaries, if the user names one."""
     address = os.environ.get(MIRROR_VARIABLE, "").rstrip("/")
     if address and not re.fullmatch(r"https?://[\w\[][^@?#\s]*", address):
-        raise InputError(f"{MIRROR_VARIABLE} is no web address.", 'Unset it, or write it as "http://127.0.0.1:8765".')
+        raise InputError(
+            f"{MIRROR_VARIABLE} is not a web address.", 'Unset it, or write it as "http://127.0.0.1:8765".'
+        )
     return address or None
 
 

@@ -92,7 +92,7 @@ class Download(Fetching):
             raise ValueError('has earthdata but no version\nAdd the collection, as version = "061"')
         if idle := self.model_fields_set & (_ONLY_WITH_URL if self.earthdata else {"version"}):
             source = "earthdata" if self.earthdata else "url"
-            raise ValueError(f"has {min(idle)}, which has no use with {source}\nRemove it")
+            raise ValueError(f"has the setting {min(idle)}, which cannot be used with {source}\nRemove it")
         return self
 
     @model_validator(mode="after")
@@ -104,11 +104,15 @@ class Download(Fetching):
     @model_validator(mode="after")
     def _one_login(self) -> Self:
         if bool(self.username_env) != bool(self.password_env) or (self.token_env and self.username_env):
-            raise ValueError("has no single way to log in\nGive token_env alone, or username_env with password_env")
+            raise ValueError(
+                "has incomplete or conflicting login settings\nGive either token_env alone,"
+                " or both username_env and password_env"
+            )
         for variable in filter(None, (self.token_env, self.username_env, self.password_env)):
             if not re.fullmatch(r"[A-Z_][A-Z0-9_]*", variable):
                 raise ValueError(
-                    'has an _env key that names no variable\nGive its name, as "FIRE_TOKEN", not its value'
+                    "has an _env setting that is not the name of an environment variable\nGive the variable's name,"
+                    ' such as "FIRE_TOKEN", not its value'
                 )
         return self
 
@@ -116,10 +120,13 @@ class Download(Fetching):
     def _usable_addresses(self) -> Self:
         for url in self.url:
             if not re.match(r"https?://[\w\[]", url):
-                raise ValueError('has a url that is no web address\nStart it with "https://" or "http://"')
+                raise ValueError('has a url that is not a web address\nStart it with "https://" or "http://"')
             _check_pattern("url", url, _DATES)
             if "{year}" not in url:
-                raise ValueError("has a url without {year}\nWrite {year}, and {month} or {doy}, where the date stands")
+                raise ValueError(
+                    "has a url without {year}\nReplace the date in it with {year},"
+                    " and with {month} or {doy} for monthly files"
+                )
         _check_pattern("checksum_url", self.checksum_url or "", {*_DATES, "name"})
         return self
 
@@ -127,13 +134,13 @@ class Download(Fetching):
     def _a_name_for_each_file(self) -> Self:
         fix = 'Give file_name, one for each url, as file_name = "burned_{year}-{month}.tif"'
         if not len(self.url) == len(self.file_names) == len(set(self.file_names)):
-            raise ValueError(f"does not give the files of each url a name of their own\n{fix}")
+            raise ValueError(f"does not give the files of each url a different name\n{fix}")
         for url, name in zip(self.url, self.file_names, strict=True):
             _check_pattern("file_name", name, _DATES)
             if not is_plain_name(name):
-                raise ValueError(f"gives its files no plain name\n{fix}")
+                raise ValueError(f"does not give its files a valid file name\n{fix}")
             if "{year}" not in name or is_monthly(name) != is_monthly(url):
-                raise ValueError(f"has file names that are not dated as their url is\n{fix}")
+                raise ValueError(f"has file names that do not contain the same date fields as their url\n{fix}")
         return self
 
 
@@ -160,8 +167,8 @@ def _check_pattern(key: str, pattern: str, fields: set[str]) -> None:
     if re.match(r"(\w+:)?//[^/]*@", pattern):
         raise ValueError(f"has a login in its {key}\nMove it to ~/.netrc, or use username_env and password_env")
     if re.search("[{}]", re.sub("|".join(rf"\{{{field}\}}" for field in fields), "", pattern)):
-        raise ValueError(f"has unknown braces in its {key}\nUse only {{{'}, {'.join(sorted(fields))}}}")
+        raise ValueError(f"has an unknown field in braces in its {key}\nUse only {{{'}, {'.join(sorted(fields))}}}")
     try:
         urlsplit(pattern).port  # noqa: B018
     except ValueError:
-        raise ValueError(f"has a {key} with an impossible host or port\nCorrect it") from None
+        raise ValueError(f"has a {key} with an invalid host or port\nCorrect it") from None

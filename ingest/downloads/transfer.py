@@ -179,8 +179,8 @@ class Transfer:
         with _READING:
             is_cut = held.is_file() and is_cut_short(part, held, length_is_stated=length_is_stated)
         if is_cut:
-            fix = f"Run again later. If the new file is right as it is, delete {held}."
-            raise Failure("it seems cut short, so the file that is here was kept.", fix, passing=True)
+            fix = f"Try again later. If you know that the new file is correct, delete {held}."
+            raise Failure("the new download seems incomplete, so the existing file was kept.", fix, passing=True)
         if not length_is_stated:
             # Such a reply ends when the connection does, so only a second one can show that it was cut short.
             with self._get(remote, {}) as again:

@@ -42,7 +42,7 @@ def unpacked(file: Loading, source: Source) -> Iterator[list[Loading]]:
         read = {*chosen, *(each for name in chosen for each in side_files(name))}
         if left_out := [name for name in sorted(sizes.keys() - read) if is_data(name) and not _DOCUMENT.search(name)]:
             size = f"{sum(sizes[name] for name in left_out):,} bytes"
-            file.notes.append(f"left out {count(len(left_out), 'member')} of {size}: {listing(left_out)}")
+            file.notes.append(f"left out {count(len(left_out), 'file')} in the archive ({size}): {listing(left_out)}")
         with concerning(file.path.name):
             yield [replace(file, path=folder / _on_disk(name), member=name) for name in chosen]
 
@@ -58,11 +58,12 @@ def _choose(file: Loading, source: Source, names: list[str]) -> list[str]:
         chosen = without_other_layers(list(filter(is_data, chosen)), source.other_layers, source.layer)
     if not chosen:
         raise InputError(
-            f"{file.path.name} holds nothing to read, only {listing(names)}.", file.add('members = "PATTERN"')
+            f"{file.path.name} contains no file that this dataset can read, only {listing(names)}.",
+            file.add('members = "PATTERN"'),
         )
     if isinstance(source, ZoneSet) and len(chosen) > 1:
         raise InputError(
-            f"{file.path.name} holds several maps: {listing(chosen)}.", file.add(f'members = "{chosen[0]}"')
+            f"{file.path.name} contains several maps: {listing(chosen)}.", file.add(f'members = "{chosen[0]}"')
         )
     return chosen
 
@@ -80,7 +81,9 @@ class _Unpacking:
 
     def unpack(self, archive: Path, inside: tuple[str, ...] = (), depth: int = 1) -> None:
         if depth > _DEEPEST:
-            raise InputError(f"{self.name} has archives more than {_DEEPEST} deep.", "Unpack it yourself.")
+            raise InputError(
+                f"{self.name} has archives nested more than {_DEEPEST} levels deep.", "Unpack it yourself."
+            )
         try:
             for name, stream in _members(archive):
                 parts = [part for part in name.replace("\\", "/").split("/") if part not in ("", ".", "..")]
@@ -88,7 +91,9 @@ class _Unpacking:
                     self._add((*inside, *parts), stream, depth)
         except (zipfile.BadZipFile, tarfile.TarError, gzip.BadGzipFile, zlib.error, EOFError, RuntimeError) as error:
             name = self.name if depth == 1 else f"{archive.name} in {self.name}"
-            raise InputError(f"{name} is truncated, damaged or locked ({error}).", "Download it again.") from error
+            raise InputError(
+                f"{name} is truncated, damaged or protected by a password ({error}).", "Download it again."
+            ) from error
 
     def _add(self, parts: tuple[str, ...], stream: IO[bytes] | gzip.GzipFile, depth: int) -> None:
         self.members += 1
@@ -108,7 +113,10 @@ class _Unpacking:
             whole = name.partition(".gdb/")[0] + ".gdb" if ".gdb/" in name else name
             self.sizes[whole] = self.sizes.get(whole, 0) + copy.rename(target).stat().st_size
         elif not filecmp.cmp(copy, target, shallow=False):
-            raise InputError(f"{self.name} holds two different members called {name}.", "Pack it again with one.")
+            raise InputError(
+                f"{self.name} contains two different files called {name}.",
+                "Create the archive again with only one of them.",
+            )
 
 
 def _on_disk(name: str) -> str:

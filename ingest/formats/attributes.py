@@ -23,7 +23,10 @@ def described(file: Loading, raster: Raster, band: Band, attributes: Mapping[str
         if 0 < bare <= 1:
             scale, offset = bare, offset or _number(given.get("offset"))
         elif not (raster.holds_codes or raster.states("scale")):
-            file.notes.append(f'did not apply its attribute "scale", {bare:g}; if it is one of the values, state scale')
+            file.notes.append(
+                f'did not apply its attribute "scale" ({bare:g}).'
+                ' If the values should be multiplied by it, add the setting "scale"'
+            )
     texts = {key: str(given.get(key, "")).strip("\0 ") for key in ("units", "unit", "longname", "standardname")}
     fills = (_number(given.get(key)) for key in _FILL_KEYS)
     return replace(

@@ -56,7 +56,8 @@ def choose_layers(names: Sequence[str], layer: str | int | None, file_name: str)
         chosen = chosen or [i for i, name in enumerate(names) if fold(name).endswith(fold(layer))]
     if not chosen:
         raise InputError(
-            f'{file_name} has no layer "{layer}".', f"Check product and layer. {suggest(str(layer), names)}"
+            f'{file_name} has no layer "{layer}".',
+            f'Check the settings "product" and "layer". {suggest(str(layer), names)}',
         )
     return chosen
 

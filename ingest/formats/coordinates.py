@@ -75,19 +75,23 @@ def _coordinate(file: Loading, variables: dict[str, Any], variable: Any, axis: s
             if np.allclose(first, last):
                 return variable.ndim - (1 if axis == "x" else 2), np.asarray(first, float)
     raise InputError(
-        f"{file.path.name} has no regular longitude and latitude for {variable.name}, so it has no CRS.",
-        "Use the file as its producer published it, or put it on a regular grid.",
+        f"{file.path.name} has no regular longitude and latitude for {variable.name},"
+        " so it has no coordinate system (CRS).",
+        "Use the file as its producer published it, or resample it to a regular grid.",
     )
 
 
 def _step(file: Loading, centres: FloatArray) -> float:
     if len(centres) < 2:
         raise InputError(
-            f"{file.path.name} is one cell wide, so the size of its cells is not known.", "Export more of it."
+            f"{file.path.name} is one cell wide, so the size of its cells is not known.", "Export a larger area."
         )
     step = float(centres[-1] - centres[0]) / (len(centres) - 1)
     if not step or not np.abs(centres - centres[0] - step * np.arange(len(centres))).max() <= 0.05 * abs(step):
-        raise InputError(f"{file.path.name} has cells of unequal size.", "Put it on a regular grid, conservatively.")
+        raise InputError(
+            f"{file.path.name} has cells of unequal size.",
+            "Resample it to a regular grid, with a conservative method that keeps the totals.",
+        )
     return step
 
 

@@ -20,7 +20,7 @@ def place_by_structure(file: Loading, structure: str, layer: str, shape: tuple[i
     except (KeyError, ValueError):
         raise InputError(
             f"{file.path.name} has no grid in its StructMetadata.0, so it has no CRS and no position.",
-            "Check the product. If it is a plain grid in degrees, north first: "
+            'Check the setting "product". If the file is a plain grid in degrees, with its first row in the north: '
             + file.add("extent = [west, south, east, north]"),
         ) from None
     projection = fields.get("Projection", "").strip().removeprefix("HE5_")
@@ -30,7 +30,10 @@ def place_by_structure(file: Loading, structure: str, layer: str, shape: tuple[i
         radius = float(fields.get("ProjParams", "0").split(",")[0]) or MODIS_RADIUS_M
         crs = MODIS_SINUSOIDAL.replace(str(MODIS_RADIUS_M), str(radius))
     else:
-        raise InputError(f"{file.path.name} is in the projection {projection}.", "Convert it to GeoTIFF first.")
+        raise InputError(
+            f"{file.path.name} is in the projection {projection}, which is not supported for this format.",
+            "Convert it to GeoTIFF first.",
+        )
     return place(file, pyproj.CRS(crs), (left, top), ((right - left) / shape[1], (top - bottom) / shape[0]), shape)
 
 

@@ -111,10 +111,12 @@ def _cache_for(source: Any) -> Any:
 def _unknown_format(file: Loading) -> InputError:
     with file.path.open("rb") as stream:
         if stream.read(3).startswith((codecs.BOM_UTF8, codecs.BOM_UTF16_LE)):
-            return InputError(f"{file.path.name} is text with a byte-order mark.", "Save it as ASCII, without one.")
+            return InputError(
+                f"{file.path.name} is text with a byte-order mark.", "Save it as ASCII, without a byte-order mark."
+            )
     return InputError(
         f"{file.path.name} is not a raster in a known format.",
-        "Give a GeoTIFF, HDF4 or NetCDF file, or narrow the pattern in files to leave this one out.",
+        'Use a GeoTIFF, HDF4 or NetCDF file, or change the setting "files" so that it does not match this file.',
     )
 
 
@@ -124,9 +126,9 @@ def _refuse_unread_side_file(file: Loading) -> None:
     if name := listed_lately(file.path.parent).get(wanted.lower()):
         text = file.path.with_name(name).read_bytes().strip()
         if text and not (file.path.with_name(wanted).exists() and re.search(rb"</PAMDataset>|<PAMDataset ?/>", text)):
-            fix = f"Save it whole, as UTF-8 and under the name {wanted}, or remove it."
+            fix = f"Save a complete copy as UTF-8 with the name {wanted}, or remove it."
             raise InputError(
-                f"{name} cannot be read, and may hold the scale or the fill value of {file.path.name}.", fix
+                f"{name} cannot be read, and it may contain the scale or the fill value of {file.path.name}.", fix
             )
 
 
@@ -137,7 +139,7 @@ def _refuse_if_short(file: Loading, source: Any) -> None:
         bits = int(source.tags(1, ns="IMAGE_STRUCTURE").get("NBITS", 8 * np.dtype(source.dtypes[0]).itemsize))
         size = int(header.get("header_offset", 0)) + source.width * source.height * source.count * bits // 8
         if file.path.stat().st_size < size:
-            raise damaged(file.path.name, EOFError(f"its header promises {size} bytes"))
+            raise damaged(file.path.name, EOFError(f"its header says that it has {size} bytes"))
 
 
 def _bands(
@@ -147,11 +149,13 @@ def _bands(
     if source.transform.is_identity:
         source.read(1, window=((source.height - 1, source.height), (0, 1)))  # a truncated header looks the same
         raise InputError(
-            f"{file.path.name} has no CRS and no position.",
-            "Export it again as a GeoTIFF, with both, or give it a world file in plain ASCII.",
+            f"{file.path.name} is not georeferenced: it has no CRS and no position.",
+            "Export it again as a georeferenced GeoTIFF, or give it a world file in plain ASCII.",
         )
     if skew_x or skew_y or dx < 0:
-        raise InputError(f"{file.path.name} is rotated or mirrored.", "Turn it north up, with gdalwarp -r near.")
+        raise InputError(
+            f"{file.path.name} is rotated or mirrored.", "Reproject it so that north is up, with gdalwarp -r near."
+        )
     crs = stated_crs(file, None if source.crs is None else _as_text(source.crs), raster.crs)
     grid, window = place(file, crs, (left, max(top, top + dy * source.height)), (dx, abs(dy)), source.shape)
 

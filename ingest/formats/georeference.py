@@ -18,7 +18,8 @@ def stated_crs(file: Loading, in_file: str | None, stated: str | None) -> pyproj
     """The CRS that the project file states, or else the file's own."""
     if not (stated or in_file):
         raise InputError(
-            f"{file.path.name} has no coordinate system (CRS).", file.add('crs = "EPSG:4326" (or whichever it is in)')
+            f"{file.path.name} has no coordinate system (CRS).",
+            file.add('crs = "EPSG:4326" (or the CRS that the file uses)'),
         )
     try:
         crs = _parsed(stated or in_file)
@@ -26,8 +27,9 @@ def stated_crs(file: Loading, in_file: str | None, stated: str | None) -> pyproj
         crs = None
     if crs is None or not (crs.is_geographic or crs.is_projected):
         raise InputError(
-            f"{file.path.name}: the coordinate system {(stated or in_file or '')[:60]!r} is no known place on Earth.",
-            file.add('its EPSG code, as crs = "EPSG:32735",'),
+            f"{file.path.name}: the coordinate system {(stated or in_file or '')[:60]!r} is not a"
+            " known CRS for the Earth.",
+            file.add('its EPSG code, such as crs = "EPSG:32735",'),
         )
     return crs
 
@@ -46,8 +48,8 @@ def place(
         left, bottom = x0 + col * dx, top - height * dy
         if not (left >= -361 and left + width * dx <= 361 + dx and top <= 91 + dy and bottom >= -91 - dy):
             raise InputError(
-                f"{file.path.name} is said to be in degrees, but its corner is at {left:.0f}, {top:.0f}.",
-                file.add('its true CRS, as crs = "EPSG:32735",'),
+                f"the CRS of {file.path.name} is in degrees, but its corner is at {left:.0f}, {top:.0f}.",
+                file.add('its correct CRS, such as crs = "EPSG:32735",'),
             )
         width = min(width, math.ceil(360 / dx - _SLACK_PIXELS))  # some global files repeat their first column
         if left < -180 - dx / 100 or left + width * dx > 180 + dx / 100:

@@ -40,7 +40,7 @@ def _bands(file: Loading, source: Any, raster: Raster) -> list[Band]:
     names = sorted((name for name in layers if len(layers[name][1]) in ranks), key=lambda name: layers[name][3])
     chosen = choose_layers(names, raster.layer_among(names), file.path.name)
     if len(chosen) != 1:
-        raise InputError(f"{file.path.name} has the layers {listing(names)}.", file.add('layer = "NAME"'))
+        raise InputError(f"{file.path.name} has several layers: {listing(names)}.", file.add('layer = "NAME"'))
     name = names[chosen[0]]
     layer, (*depth, height, width) = source.select(name), layers[name][1]
     grid, window = _place(file, structure, name, (height, width), raster)

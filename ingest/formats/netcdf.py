@@ -40,7 +40,7 @@ def open_bands(file: Loading, raster: Raster) -> Iterator[list[Band]]:
             names = {month: raster.layer.replace("{month}", f"{month:02}") for month in range(1, 13)}
             held = {month: name for month, name in names.items() if name in variables}
             if not held:
-                raise InputError(f'{file.path.name} has no layer "{names[1]}".', "Check the product.")
+                raise InputError(f'{file.path.name} has no layer "{names[1]}".', 'Check the setting "product".')
             monthly = ((month, _bands(file, variables, name, raster)) for month, name in held.items())
             yield [replace(band, period=Period(ANY, month)) for month, bands in monthly for band in bands]
         else:

@@ -25,6 +25,9 @@ def unpacked_codes(file: Loading, band: Band) -> Band:
 
     found = (values[np.nan_to_num(values) != 0] for values in map(read, band.window.split(BLOCK)))
     if (next((values for values in found if len(values)), np.empty(0)) % 1).any():
-        file.notes.append(f"read its codes as stored, since its scale {scale:g} and offset {offset:g} give fractions")
+        file.notes.append(
+            f"read its codes as they are stored, because its scale {scale:g} and offset {offset:g} would"
+            " turn them into fractions"
+        )
         return band
     return replace(band, dtype=np.dtype(np.float32), read=read, fill=(), scale=None, offset=None, valid_range=None)

@@ -51,7 +51,7 @@ def read_time_axis(file: Loading, axis: Any, bounds: Any, *, stated: bool) -> li
             raise ValueError(f"it has the year {steps[0].period.year}")
     except (ValueError, OverflowError) as error:
         raise InputError(
-            f'{file.path.name} has a time axis ("{units}") that gives no months or years: {error}.',
+            f'{file.path.name} has a time axis ("{units}") that cannot be read as months or years: {error}.',
             file.add('its dates, as time = "2020-01/2020-12",'),
         ) from error
     return [step._replace(instant=str(value)) for step, value in zip(steps, values, strict=True)]

@@ -66,7 +66,7 @@ def read_polygons(
         any_area, repaired = any_area or not shapely.is_empty(polygons).all(), repaired + mended
         yield sheet, polygons
     if not any_area:
-        raise InputError(f"{file.path.name} has no polygons.", "Give a layer of areas, not of points or lines.")
+        raise InputError(f"{file.path.name} has no polygons.", "Use a layer of polygons, not of points or lines.")
     if repaired:
         file.notes.append(f"repaired {count(repaired, 'invalid shape')}")
 
@@ -92,7 +92,7 @@ def valid_in_lonlat(file: Loading, shapes: Array, source_crs: pyproj.CRS) -> tup
 
 def _choose_layer(file: Loading, layer: str | None) -> str | None:
     if file.path.suffix.lower() == ".vrt":
-        raise InputError(f"{file.path.name} only points to other files.", "Name the file that holds the shapes.")
+        raise InputError(f"{file.path.name} only refers to other files.", "Use the file that contains the shapes.")
     if file.path.is_file() and not file.path.stat().st_size:
         raise InputError(f"{file.path.name} is empty.", "Download or export it again.")
     limits.check(file.path.name, file.path.stat().st_size, limits.VECTOR_BYTES, "bytes")
@@ -107,7 +107,7 @@ def _choose_layer(file: Loading, layer: str | None) -> str | None:
     if not chosen:
         raise InputError(f'{file.path.name} has no layer "{layer}".', suggest(str(layer), names))
     if len(chosen) > 1:
-        raise InputError(f"{file.path.name} has the layers {listing(names)}.", file.add(f'layer = "{names[0]}"'))
+        raise InputError(f"{file.path.name} has several layers: {listing(names)}.", file.add(f'layer = "{names[0]}"'))
     return chosen[0]
 
 
@@ -162,7 +162,7 @@ def _refuse_skipped_features(file: Loading, read: int) -> None:
                 features = json.loads(text[:], object_hook=lambda each: each.get("features", ()))
     if len(features) > read:
         cause = f"{file.path.name} has {count(len(features), 'feature')}, of which only {read} can be read."
-        raise InputError(cause, 'Give each "type": "Feature", spelled just so.')
+        raise InputError(cause, 'Give each feature "type": "Feature", with exactly this spelling.')
 
 
 def refuse_short_shapefile(path: Path) -> None:
@@ -172,7 +172,7 @@ def refuse_short_shapefile(path: Path) -> None:
     with path.open("rb") as stream:
         size = 2 * int.from_bytes(stream.read(28)[24:], "big")
     if path.stat().st_size < size:
-        raise damaged(path.name, EOFError(f"its header promises {size} bytes"))
+        raise damaged(path.name, EOFError(f"its header says that it has {size} bytes"))
 
 
 def to_lonlat(file: Loading, shapes: Array, crs: pyproj.CRS) -> Array:
@@ -184,7 +184,7 @@ def to_lonlat(file: Loading, shapes: Array, crs: pyproj.CRS) -> Array:
     if not (west >= -360 and east <= 360.001 and south >= -90.001 and north <= 90.001):
         raise InputError(
             f"{file.path.name} has coordinates that are not on Earth in its CRS, {crs.name}.",
-            file.add('its true CRS, as crs = "EPSG:32735",'),
+            file.add('its correct CRS, such as crs = "EPSG:32735",'),
         )
     return shapes
 

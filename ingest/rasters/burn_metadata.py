@@ -33,9 +33,9 @@ def heard(file: Loading, band: Band, raster: BurnedRaster) -> Band:
         return band
     quote = f'its metadata: "{", ".join(against)}"'
     if not raster.states("burned_values"):
-        keys = f"burned_values = {burned or [1]} and unburned_values = {unburned or [0]}, or the values that are so,"
-        raise InputError(f"{file.path.name} leaves in doubt which values are burned ({quote}).", file.add(keys))
-    file.notes.append(f"took its burned values from the project file, against {quote}")
+        keys = f"burned_values = {burned or [1]} and unburned_values = {unburned or [0]} (or the correct values)"
+        raise InputError(f"it is unclear which values of {file.path.name} mean burned ({quote}).", file.add(keys))
+    file.notes.append(f"took its burned values from the project file, which overrides {quote}")
     return replace(
         band, fill=tuple(code for code in band.fill if code in raster.nodata or code not in raster.burned_values)
     )
@@ -48,6 +48,6 @@ def _refuse_other_epoch(file: Loading, band: Band) -> None:
         (year - 1, 12, 31),
     ):
         raise InputError(
-            f'{file.path.name} is in "{band.unit}", which are not the days of {year}.',
+            f'{file.path.name} has the unit "{band.unit}", so its values are not days of the year {year}.',
             "Export it with the day of the year in each pixel, one file for each year.",
         )

@@ -152,16 +152,21 @@ def _record(stored: StoredBand, window: Window, values: Array, month: _Month, ra
     if band.valid_range and (beyond := ~Meaning((), band.valid_range).has_value(values[burning])).any():
         # A sum of months keeps the range of one, so such values cannot simply be left out.
         fill = values[burning][beyond].max()
-        file.notes.append(f"counted values outside its own valid range; if they are fill, add nodata = {exactly(fill)}")
+        file.notes.append(
+            "counted values that are outside the file's own valid range."
+            f" If they are fill values, add nodata = {exactly(fill)}"
+        )
     burned = PixelSet.from_mask(burning, window)
     cell_ha = block.area_ha(burned.indices())
     area_ha = amounts[burning]
     if raster.encoding == "fraction":  # of the producer's own cell, which may be on a sphere
         area_ha = area_ha * (_values(month.cell_area, window, burning) / 1e4 if month.cell_area else cell_ha)
     if not (area_ha <= MOST_BURNS_IN_A_MONTH * cell_ha).all():
-        finding = f'read in "{month.unit}", has a cell burned {np.max(area_ha / cell_ha):.3g} times'
+        finding = (
+            f'read in "{month.unit}", has a cell whose burned area is {np.max(area_ha / cell_ha):.3g} times its size'
+        )
         if band.period.month or not (area_ha <= MOST_BURNS_IN_A_YEAR * cell_ha).all():
-            advice = file.add('the right unit (such as "m2" or "%"), its scale, or its fill value as nodata,')
+            advice = file.add('the correct unit (such as "m2" or "%"), scale or nodata (the fill value)')
             raise InputError(f"{file.path.name}, {finding}.", advice)
         file.notes.append(f"{finding} in {band.period}, which is rare: check its unit")
 
@@ -191,7 +196,10 @@ def _parts(
     if by_code and legends:
         unclassified = {*raster.unclassified_codes, *legends.no_data}
         if missing := set(raster.class_codes) - legends.everywhere.keys() - unclassified:
-            raise InputError(f"the legend lacks the classes {listing(sorted(missing))}.", "Give each a row.")
+            raise InputError(
+                f"the legend does not have the classes {listing(sorted(missing))}.",
+                "Add a row for each of them to the legend.",
+            )
         cols, rows = block.cols_rows(pixels)
         tropical = np.abs(block.grid.lonlat(cols + 0.5, rows + 0.5)[1]) <= TROPICS_DEGREES
         for code, amounts in zip(raster.class_codes, by_code, strict=True):

@@ -52,7 +52,7 @@ def load(file: Loading, raster: BurnedRaster) -> None:
     reading.finish()
     if doubted:
         file.notes.append(
-            f"counted as unburned {count(doubted, 'pixel')} with a confidence under {raster.min_confidence:g}"
+            f"counted {count(doubted, 'pixel')} with a confidence below {raster.min_confidence:g} as unburned"
         )
 
 
@@ -67,12 +67,12 @@ def _open(file: Loading, raster: BurnedRaster, stack: ExitStack) -> list[Band]:
         bands = stack.enter_context(open_raster(file, raster, parts_of_months=True, redate=redate))
     for band in bands:
         if not band.period.year and among(codes := _first_burn_codes(band, raster), YEARS).any():
-            cause = f"{file.path.name} has no date, but values that look like years: {few(codes)}."
-            raise InputError(cause, file.add('encoding = "burn_year", in place of any other encoding,'))
+            cause = f"{file.path.name} has no date, but its values look like years: {few(codes)}."
+            raise InputError(cause, file.add('encoding = "burn_year" (instead of any other encoding)'))
         check_dated(file, band)
         if raster.encoding == "burn_date" and band.dtype.itemsize == 1 and band.period.days[-1] >= 255:
             raise InputError(
-                f"{file.path.name} has 8-bit pixels, which cannot hold the days of {band.period}.",
+                f"{file.path.name} has 8-bit pixels, which are too small for the day numbers of {band.period}.",
                 encoding_advice(file, _first_burn_codes(band, raster)) or "Export it again with 16 bits.",
             )
     bands = [heard(file, band, raster) for band in bands]
@@ -149,10 +149,11 @@ class _Reading:
         is_strict = raster.encoding == "burn_date" and raster.other_months == "refuse"
         if is_strict and len(elsewhen := codes[~among(codes, period.days)]):
             raise InputError(
-                f"{file.path.name} is dated {period}, but has burns on other days: {few(elsewhen)}.",
+                f"{file.path.name} is dated {period}, but has burn dates outside that period: {few(elsewhen)}.",
                 encoding_advice(file, codes)
-                or 'Check that it is the layer of burn dates. If it holds a whole year, add time_step = "year"; '
-                + f'if its neighbours repeat those days, add other_months = "drop" under [{file.section}].',
+                or 'Check that it is the layer of burn dates. If it covers a whole year, add time_step = "year"; '
+                + "if the files of the other months also contain those days,"
+                f' add other_months = "drop" under [{file.section}].',
             )
         self.burned_codes[period].update(codes.tolist())
 
@@ -161,8 +162,9 @@ class _Reading:
         for fill in set(band.fill) - set(self.raster.nodata):
             if fill in band.period.days and (codes == fill).any():
                 self.file.notes.append(
-                    f"left out the pixels of {fill:g}, which is its nodata but also a day of {band.period};"
-                    f" if they did not burn, add nodata = {fill:g}, or else export it with another nodata"
+                    f"left out the pixels with the value {fill:g}, which is the file's nodata value but also a day of"
+                    f" {band.period}. If they did not burn, add nodata = {fill:g}."
+                    " If they did, export the file with another nodata value"
                 )
 
     def _explained(self, codes: Array, period: Period) -> tuple[str, BoolArray]:
@@ -212,13 +214,20 @@ class _Reading:
         if raster.time or raster.year:
             years = stated_periods(raster.time) if raster.time else [Period(raster.year or 0)]
             if outside := [year for year in seen if Period(year) not in years]:
-                raise InputError(f"{file.path.name} has burns in other years than stated: {listing(outside)}.", advice)
+                raise InputError(
+                    f"{file.path.name} has fires outside the years given in the project file: {listing(outside)}.",
+                    advice,
+                )
         elif seen:
             years = [Period(year) for year in range(seen[0], seen[-1] + 1)]
         else:
-            raise InputError(f"{file.path.name} has no burn, so it does not say which years it covers.", advice)
+            raise InputError(
+                f"{file.path.name} has no burned pixels, so it is not known which years it covers.", advice
+            )
         if len(years) > 1:
-            file.notes.append("a pixel holds one year, so land that burned in several counts only in that one")
+            file.notes.append(
+                "each pixel stores only one year, so land that burned in several years is counted only in that year"
+            )
         return sorted(set(years))
 
 

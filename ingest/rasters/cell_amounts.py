@@ -26,21 +26,24 @@ def as_amount(file: Loading, band: Band, raster: BurnedGrid, *, shares_period: b
     examples = '"m2" (or "ha", "km2")' if raster.encoding == "area" else '"fraction" (or "%")'
     advice = file.add(f"unit = {examples}")
     if band.unit and is_unit(band.unit) and parse_unit(band.unit).per:
-        advice += f' That is for the total of each step. If the values are mean rates, add unit = "{band.unit}".'
+        advice += (
+            " Use that if each value is the total of a time step."
+            f' If the values are mean rates, add unit = "{band.unit}".'
+        )
     default = "fraction" if raster.encoding == "fraction" else None
     text = decide_unit(file, band, raster, advice, default=default, is_clear=is_clear)
     unit, wanted = parse_unit(text), parse_unit(AMOUNT_UNITS[raster.encoding])
     if unit.dimension != wanted.dimension:
         other = {"area": 'encoding = "area"', "ratio": 'encoding = "fraction"'}.get(unit.dimension, 'layer = "NAME"')
         raise InputError(
-            f'{file.path.name} is in "{text}", which does not fit encoding = "{raster.encoding}".',
+            f'{file.path.name} has the unit "{text}", which cannot be used with encoding = "{raster.encoding}".',
             file.add(f"{other}, or if that unit is wrong, unit = {examples},"),
         )
     factor = unit.size / wanted.size
     if unit.per:
         if days is None:
-            cause = f'{file.path.name} is in "{text}", but does not say how long each of its steps lasts.'
-            raise InputError(cause, "Give its time axis bounds, or export the total of each month.")
+            cause = f'{file.path.name} has the unit "{text}", but does not say how long each time step is.'
+            raise InputError(cause, "Add bounds to its time axis, or export the total of each month.")
         factor *= _times_in(days, unit.per)
     scale = decide_scale(file, band, raster)
     return replace(band, scale=scale * factor, offset=(band.offset or 0.0) * factor), text

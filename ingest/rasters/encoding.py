@@ -38,25 +38,28 @@ def encoding_advice(file: Loading, codes: Array) -> str | None:
         advice = (
             "If they are months: "
             + file.add('encoding = "burn_month"')
-            + ' If they are classes, add encoding = "mask",'
-            " and sort them by the product's legend into burned_values, unburned_values and unobserved_values."
+            + ' If they are classes, add encoding = "mask", and use the product\'s legend to list each class in'
+            " burned_values, unburned_values or unobserved_values."
         )
         return advice + _MTBS_ADVICE * all_among(codes, range(1, 7))
     if all_among(codes, YEARS):
-        return "If they are the years of the burns: " + file.add('encoding = "burn_year"')
+        return "If they are the years of the fires: " + file.add('encoding = "burn_year"')
     if any(all_among(codes, range(YEARS.start * shift, YEARS.stop * shift)) for shift in (100, 1000, 10_000)):
         return (
-            "If they are dates with their year, export one file for each year, with the day of the year in each pixel."
+            "If they are full dates that include the year, export one file for each year,"
+            " with the day of the year in each pixel."
         )
     return None
 
 
 def stray_values(file: Loading, raster: BurnedRaster, strays: Array, codes: Array, what: str) -> InputError:
     """The refusal of values that an encoding does not explain. `codes` are all that are not known to be unburned."""
-    cause = f"{file.path.name} has values that do not belong in {what}: {few(strays)}."
+    cause = f"{file.path.name} has values that are not valid for {what}: {few(strays)}."
     if raster.encoding == "burn_year" and all_among(codes, range(1, 100)):
-        counted = file.add("base_year = 2000 if 1 stands for 2001, or whichever year they count from,")
-        return InputError(cause, f"{counted} If they run from 99 on to 0, export the years with four digits.")
+        counted = file.add("base_year = 2000 (if 1 means 2001; otherwise the year that 0 would mean)")
+        return InputError(
+            cause, f"{counted} If the values start again at 0 after 99, export the years with four digits."
+        )
     if advice := encoding_advice(file, codes):
         return InputError(cause, advice)
     if not (strays % 1).any():
@@ -69,7 +72,9 @@ def stray_values(file: Loading, raster: BurnedRaster, strays: Array, codes: Arra
     if strays.min() < 0 or strays.max() > 1:
         return InputError(cause, threshold)
     return InputError(
-        cause, f'{threshold} For the burned part of each pixel, as averaging gives: encoding = "fraction".'
+        cause,
+        f"{threshold} If the values are the burned fraction of each pixel, as after averaging,"
+        ' use encoding = "fraction".',
     )
 
 
@@ -89,7 +94,8 @@ def decide_encoding(
         of_days = raster.encoding == "burn_date"
         if not (of_days and raster.states("encoding") and raster.states("time_step")):
             raise InputError(
-                f"{file.path.name} leaves its encoding in doubt ({'; '.join(map(str, witnesses))}).",
+                f"{file.path.name} gives unclear or conflicting information about its encoding"
+                f" ({'; '.join(map(str, witnesses))}).",
                 (encoding_advice(file, codes) or file.add('encoding = "burn_year"'))
                 + ' If they are days, add encoding = "burn_date" and time_step = "year".' * of_days,
             )

@@ -48,7 +48,7 @@ def _is_fill(end: float, values: Array) -> bool:
 
 def fill_advice(fill: float, known: list[float]) -> str:
     every = f"[{', '.join(map(exactly, [*known, fill]))}]" if known else exactly(fill)
-    return f"nodata = {every} if it is fill, or nodata = [] if it is measured,"
+    return f"nodata = {every} if it is a fill value, or nodata = [] if it is a real value,"
 
 
 def refusing_fills(file: Loading, band: Band, raster: BurnedGrid) -> Band:
@@ -58,7 +58,8 @@ def refusing_fills(file: Loading, band: Band, raster: BurnedGrid) -> Band:
         values = band.read(window)
         if fills := undeclared_fills(band, raster, values[Meaning(band.fill).has_value(values)]):
             raise InputError(
-                f"{file.path.name} has cells of {exactly(fills[0])}, which looks like an undeclared fill value.",
+                f"{file.path.name} has cells with the value {exactly(fills[0])}, which looks like a fill value but"
+                " is not declared as one.",
                 file.add(fill_advice(fills[0], raster.nodata)),
             )
         return values

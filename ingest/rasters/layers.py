@@ -81,7 +81,9 @@ def _load_quantity(file: Loading, raster: QuantityRaster) -> None:
     # No refusal, since such cells are often the sea, where no fire asks for them.
     for fill in sorted(fills):
         advice = fill_advice(fill, raster.nodata).rstrip(",")
-        file.notes.append(f"left out the cells of {exactly(fill)}, which looks like a fill value; add {advice}")
+        file.notes.append(
+            f"left out the cells with the value {exactly(fill)}, which looks like a fill value. Add {advice}"
+        )
     for stored in stored_bands:
         band = replace(stored.band, fill=fills_as_stored(stored.band, [*stored.band.fill, *sorted(fills)]))
         stored.finish(decide_meaning(file, band, raster, stored.meaning.unit or "", survey))
@@ -115,7 +117,8 @@ def _unit(file: Loading, band: Band, raster: QuantityRaster) -> str:
     )
     if says_carbon and parse_unit(unit).dimension == "mass per area" and not parse_unit(unit).carbon:
         file.notes.append(
-            f'it calls itself "{says_carbon[0]}", but "{unit}" is dry matter; carbon is written as "t C/ha"'
+            f'the file describes itself as "{says_carbon[0]}", but "{unit}" is read as dry matter.'
+            ' If the values are carbon, write the unit like "t C/ha"'
         )
     return unit
 
@@ -166,14 +169,15 @@ class _UnknownCodes:
         if not self.pixels:
             return
         codes = listing(f"{code:g} ({area_ha:,.0f} ha)" for code, area_ha in self.area_ha.most_common())
-        cause = f"{file.path.name} has classes that its legend lacks: {codes}."
+        cause = f"{file.path.name} has classes that are not in its legend: {codes}."
         if len(self.area_ha) > len(self.codes) and all(self.codes[0] < code < self.codes[-1] for code in self.area_ha):
             raise InputError(
-                f"{cause} They hold {self.pixels / self.all_pixels:.0%} of its pixels and lie between the legend's"
+                f"{cause} They cover {self.pixels / self.all_pixels:.0%} of its pixels and lie between the legend's"
                 " codes, so the map was averaged when it was exported.",
                 "Export it again with nearest-neighbour or mode resampling.",
             )
         first = self.area_ha.most_common(1)[0][0]
         raise InputError(
-            cause, "Check the product. " + file.add(f'legend = "my_legend.csv", or nodata = {exactly(first)},')
+            cause,
+            'Check the setting "product". ' + file.add(f'legend = "my_legend.csv", or nodata = {exactly(first)},'),
         )

@@ -52,7 +52,7 @@ def decide_legend(file: Loading, bands: Sequence[Band], raster: ClassRaster | Bu
             OwnClasses(kind, dict(names)), read_legend(legend, kind, file.folder), witnesses[0]
         ):
             witnesses.append(witness)
-    advice = file.add('legend = "NAME", which is built in or is a table of its codes and their classes,')
+    advice = file.add('legend = "NAME" (a built-in legend, or a table of the map\'s codes and their classes)')
     decided = decide(file, "legend", witnesses, advice)
     return read_legend(legend if decided == given else decided, kind, file.folder)
 

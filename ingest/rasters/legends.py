@@ -49,14 +49,16 @@ def _labels(legend: Legend, folder: Path) -> tuple[dict[int, str], ...]:
         return _NATIVE[legend.lower()], {}, {}
     if (path := _SHIPPED.get(legend.lower(), folder / legend.replace("\\", "/"))).is_file():
         return _read_table(path)
-    raise InputError(f'the legend "{legend}" is no file and is not built in.', suggest(legend, [*_NATIVE, *_SHIPPED]))
+    raise InputError(
+        f'the legend "{legend}" is neither a file nor a built-in legend.', suggest(legend, [*_NATIVE, *_SHIPPED])
+    )
 
 
 def _standard(labels: dict[int, str], classes: tuple[str, ...]) -> dict[int, str]:
     def name(code: int, label: str) -> str:
         if (number := class_number(label, classes)) is None:
             fix = suggest(label, [*classes, _NO_DATA])
-            raise InputError(f'the legend calls code {code} "{label}", which is no class.', fix)
+            raise InputError(f'the legend gives code {code} the class "{label}", which is not a known class.', fix)
         return classes[number - 1]
 
     return {code: name(code, label) for code, label in labels.items()}
@@ -67,7 +69,7 @@ def _read_table(path: Path) -> tuple[dict[int, str], ...]:
     codes = sheet.numbers("code")
     for index, (code, label) in enumerate(zip(codes, sheet.texts("class"), strict=True)):
         if code is None or code % 1 or not label:
-            raise InputError(f"{sheet.where(index)} lacks a whole-number code or a class.", "Fill in both.")
+            raise InputError(f"{sheet.where(index)} needs both a whole-number code and a class.", "Fill in both.")
         if labels.setdefault(int(code), label) != label:
             raise InputError(f"{sheet.where(index)} gives code {code:.0f} a second class.", "Keep one of the rows.")
 

@@ -28,7 +28,8 @@ def span_of(file: Loading, raster: BurnedRaster) -> tuple[Period, ...]:
         return span.steps if agreed else ()
     if raster.year:
         raise InputError(
-            f"one year is stated for {file.path.name}, which is dated {describe(span.steps)}.", "Remove the key year."
+            f'the setting "year" gives one year for {file.path.name}, but the file is dated {describe(span.steps)}.',
+            'Remove the setting "year".',
         )
     return () if raster.season_year else span.steps
 
@@ -44,7 +45,7 @@ def by_month(file: Loading, band: Band, raster: BurnedRaster, span: Sequence[Per
         values = band.read(window)
         if (unclear := np.isin(values, twice)).any():
             raise InputError(
-                f"{file.path.name} is dated {describe(span)}, in which these values come twice:"
+                f"{file.path.name} is dated {describe(span)}, so these values could belong to either year:"
                 f" {listing(f'{each:g}' for each in np.unique(values[unclear]))}.",
                 "Export one file for each calendar year.",
             )

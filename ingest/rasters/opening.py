@@ -59,11 +59,11 @@ def open_raster(
         keys = [(band.period, parts_of_months and (band.instant or _moment_in(band.name)), band.part) for band in dated]
         repeats = Counter(keys)
         if shared := [band.name for band, key in zip(dated, keys, strict=True) if repeats[key] > 1]:
-            cause = f"{file.path.name} has bands that no date tells apart: {listing(shared)}."
+            cause = f"{file.path.name} has several bands with the same date, or with no date: {listing(shared)}."
             year = periods[0].year if len(bands) == 12 else None
             example = f"{year}-01/{year}-12" if year else f"2001/{2000 + len(bands)}"
-            dates = f'their dates, as time = "{example}", or the one to read, as layer = 1,'
-            parts = ' If they are parts of one area, such as classes, add sum_over = "DIMENSION".'
+            dates = f'their dates (time = "{example}") or the band to read (layer = 1)'
+            parts = ' If the bands should be added up, as land-cover classes are, add sum_over = "DIMENSION".'
             raise InputError(cause, file.add(dates) + parts * (isinstance(raster, BurnedGrid) and "[" in shared[0]))
         yield dated
 

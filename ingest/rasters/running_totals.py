@@ -33,21 +33,25 @@ def new_fire(file: Loading, steps: list[Band], raster: Burned) -> list[Band]:
     if raster.cumulative:
         if fallen or len(steps) == 1:
             raise InputError(
-                f"{file.path.name} is stated to be cumulative, but "
-                + (f"falls in {fallen.period}." if fallen else "has only one step."),
-                "Export one file with all the steps of a year or a season, or else what burned in each step alone.",
+                f"{file.path.name} has the setting cumulative = true, but "
+                + (f"its values decrease in {fallen.period}." if fallen else "it has only one time step."),
+                "Export one file with all the time steps of a year or a season,"
+                " or export only what burned in each step.",
             )
         return [_less(step, before, raster) for step, before in zip(steps, earlier, strict=True)]
-    said = f'calls itself "{word and word[0]}"'
+    said = f'describes itself as "{word and word[0]}"'
     if not fallen and sum(_fires_kept(last, step, raster) for last, step in pairs) > 0:
         raise InputError(
-            f"{file.path.name} {said}, and each of its steps holds those before it.",
-            file.add("cumulative = true to count what each step adds, or cumulative = false if each is new fire,"),
+            f"{file.path.name} {said}, and each time step seems to include the earlier ones.",
+            file.add(
+                "cumulative = true (to count only the increase in each step) or cumulative = false"
+                " (if each step is new fire)"
+            ),
         )
     # The word may as well mean the sum of one step.
     file.notes.append(
-        f"it {said}, but each step counts as new fire; if that is right, add cumulative = false,"
-        " and if a step holds the earlier ones too, export the differences"
+        f"the file {said}, but each time step was counted as new fire. If that is correct, add cumulative = false."
+        " If each step includes the earlier ones, export the differences between the steps"
     )
     return steps
 
@@ -60,12 +64,12 @@ def _without_yearly_totals(file: Loading, steps: list[Band]) -> list[Band]:
         if not months:
             kept.append(step)
         elif len(months) == 12 and _TOTAL.search(step.name):
-            file.notes.append(f'left out the band "{step.name}", as the total of the twelve months beside it')
+            file.notes.append(f'left out the band "{step.name}", because it is the total of the twelve monthly bands')
         else:
             raise InputError(
-                f'{file.path.name} has months of {year} beside "{step.name}", which is of the whole year,'
-                " so burns would count twice.",
-                "Export it without that band. To read that band alone: " + file.add(f"layer = {number}"),
+                f'{file.path.name} has monthly bands for {year} and also the band "{step.name}" for the whole year,'
+                " so fires would be counted twice.",
+                "Export it without that band. To read only that band: " + file.add(f"layer = {number}"),
             )
     return kept
 

@@ -79,7 +79,7 @@ def decide_scale(
         Witness(Origin.PRESET, f"{published:g}", published) if published else None,
         Witness(Origin.DEFAULT, "1", 1.0),
     ]
-    advice = file.add(f"scale = 1 if the values are scaled already, or else scale = {own or published or 1:g},")
+    advice = file.add(f"scale = 1 if the values are already scaled, or otherwise scale = {own or published or 1:g},")
     for label in labels_of(file, band, raster.kind):
         if multiplier := multiplier_in(label, raster.kind):
             quote, size = multiplier
@@ -87,10 +87,11 @@ def decide_scale(
             if not (known and any(math.isclose(known, each, rel_tol=1e-6) for each in (size, 1 / size))):
                 witnesses.append(Witness(label.origin, quote, None))
                 advice = file.add(
-                    f"scale = {1 / size:.10f}".rstrip("0") + f" if a value of {size:.0f} stands for 1 of its unit,"
-                    f" scale = {size:.0f} if a value of 1 stands for {size:.0f}, or scale = 1 if it stands for 1,"
+                    f"scale = {1 / size:.10f}".rstrip("0")
+                    + f" if a stored {size:.0f} means 1, scale = {size:.0f} if a stored 1 means {size:.0f},"
+                    " or scale = 1 if the values need no scaling,"
                 )
-                advice += f" If it is no multiplier, add scale = {known:g}." if known else ""
+                advice += f" If that number is not a multiplier, add scale = {known:g}." if known else ""
     scale = decide(file, "scale", witnesses, advice, lambda one, other: math.isclose(one, other, rel_tol=1e-6))
     # A negative scale in a preset is no packing: it turns a cover into its complement.
     return scale * raster.scale if raster.from_preset("scale") and raster.scale and raster.scale < 0 else scale

@@ -27,7 +27,9 @@ def open_confidence(file: Loading, raster: BurnedRaster, bands: list[Band], stac
     beside = side_file(str(file.path), "CL")
     if not (Path(beside).exists() if beside else raster.confidence_layer):
         missing = Path(beside).name if beside else "a confidence_layer"
-        raise InputError(f"{file.path.name} comes without {missing}.", "Add it, or take min_confidence away.")
+        raise InputError(
+            f"{file.path.name} needs {missing}, which is missing.", "Add it, or remove the setting min_confidence."
+        )
     source = replace(file, path=Path(beside)) if beside else file
     levels = stack.enter_context(open_layer(source, raster.other_layer(None if beside else raster.confidence_layer)))
     check_alike(file, bands, levels)
@@ -64,7 +66,8 @@ class BurnedPart:
     def check_unit(self) -> None:
         if 0 < self.highest_ha < LEAST_BURN_HA or self.highest_share > MOST_BURNS_IN_A_MONTH:
             raise InputError(
-                f"{self.file.path.name}, read in m2, has {self.highest_ha:g} ha as the largest burn in a pixel.",
+                f"{self.file.path.name} was read in m2, but then the largest burned area in a pixel is"
+                f" {self.highest_ha:g} ha, so the unit seems wrong.",
                 'Load the -BA files themselves, with kind = "burned_area", encoding = "area" and their unit.',
             )
 
@@ -75,8 +78,8 @@ def open_burned_part(file: Loading, raster: BurnedRaster, bands: list[Band], sta
     if not (beside and Path(beside).exists()):
         if "AVHRR-LTDR" in file.path.name:
             raise InputError(
-                f"{file.path.name} comes without the -BA file that says what part of each pixel burned.",
-                "Put the -JD and -BA files of each month in one folder, and name the -JD files.",
+                f"{file.path.name} needs its -BA file, which says what part of each pixel burned.",
+                'Put the -JD and -BA files of each month in one folder, and list the -JD files in the setting "files".',
             )
         return None
     source = replace(file, path=Path(beside))

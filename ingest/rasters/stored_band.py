@@ -75,6 +75,7 @@ def check_alike(file: Loading, bands: Sequence[Band], others: Sequence[Band], ea
     """Refuse a second layer unless it has `each` bands for every one of `bands`, on the same pixels."""
     if len(others) != each * len(bands) or (others[0].grid, others[0].window) != (bands[0].grid, bands[0].window):
         raise InputError(
-            f"{file.path.name}: the layer {others[0].name} does not match {bands[0].name} in its grid or its bands.",
-            "Check the product, and that both come from one download.",
+            f"{file.path.name}: the layers {others[0].name} and {bands[0].name} have different"
+            " grids or different bands.",
+            'Check the setting "product", and that both layers come from the same download.',
         )

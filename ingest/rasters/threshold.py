@@ -31,9 +31,9 @@ class ThresholdSurvey:
         if is_small and threshold % 1 and not self.has_fractions and self.largest > _MOST_CLASSES:
             seen = f"whole numbers as large as {self.largest:g}"
             fix = (
-                f"burned_above = {threshold * 1000:g} if they are thousandths, as a dNBR often is,"
+                f"burned_above = {threshold * 1000:g} if the values are thousandths, as a dNBR often is,"
                 f" burned_above = {threshold * 100:g} if they are percent,"
-                f" or burned_above = {threshold // 1:g} if all above that burned"
+                f" or burned_above = {threshold // 1:g} if every higher value means burned"
             )
         elif threshold > _MOST_CLASSES and self.has_fractions and self.largest <= _LARGEST_INDEX:
             seen = f"fractions no larger than {self.largest:g}"
@@ -45,6 +45,7 @@ class ThresholdSurvey:
             return
         stated = Witness(Origin.PROJECT, f"burned_above = {threshold:g}", threshold)
         raise InputError(
-            f"{file.path.name} leaves its scale in doubt ({stated}; {Witness(Origin.VALUES, seen, seen)}).",
+            f"{file.path.name} gives unclear or conflicting information about its scale ({stated};"
+            f" {Witness(Origin.VALUES, seen, seen)}).",
             f"Under [{file.section}], write {fix}.",
         )

@@ -50,9 +50,10 @@ def dated_by_values(
     dated = [replace(bands[place], period=Period(year, month)) for place, month in months.items()]
     described = describe([band.period for band in dated])
     decide(file, "bands' dates", [Witness(Origin.VALUES, described, described)], "")
-    file.notes.append(f"its bands have no dates, and their values put them in {described}")
+    file.notes.append(f"its bands have no dates, so they were dated {described} from their values")
     if empty := [band.name for place, band in enumerate(bands) if place not in months]:
         file.notes.append(
-            f"left out {listing(empty)}, which no burn dates: to count such months as observed, add the key time"
+            f"left out {listing(empty)}, where there is no fire to show the month."
+            ' To count such months as observed, add the setting "time"'
         )
     return dated

@@ -45,7 +45,7 @@ def parse_dataset(values: object, section: str) -> Dataset:
         return Dataset.parse(values, section)
     known = {key for model in (*_BY_KIND.values(), *_BY_ENCODING.values()) for key in model.model_fields}
     if (key := first_unknown(values, known)) is not None:
-        raise InputError(f'[{section}] has an unknown key, "{key}".', suggest(key, known))
+        raise InputError(f'[{section}] has an unknown setting, "{key}".', suggest(key, known))
     settings: dict[str, Any] = dict(values)
     if "download" in settings:  # checked apart, so that no message about the dataset can quote a token in an address
         settings["download"] = download = Download.parse(settings["download"], f"{section}.download")
@@ -58,7 +58,8 @@ def parse_dataset(values: object, section: str) -> Dataset:
         also = "burned_area" if preset["kind"] == "active_fires" else None
         if settings.setdefault("kind", preset["kind"]) not in (preset["kind"], also):
             raise InputError(
-                f'[{section}] has kind "{settings["kind"]}", but {product} is {preset["kind"]}.',
+                f'[{section}] has kind "{settings["kind"]}", but the product {product} is of the'
+                f" kind {preset['kind']}.",
                 "Correct the kind or the product.",
             )
         settings = {key: value for key, value in preset.items() if key != "file_names"} | settings
@@ -74,7 +75,9 @@ def parse_dataset(values: object, section: str) -> Dataset:
 
 def _choice(settings: Mapping[str, Any], key: str, choices: Mapping[str, object] | list[str], section: str) -> str:
     if key not in settings:
-        raise InputError(f'[{section}] has neither a product nor the key "{key}".', suggest("", choices))
+        raise InputError(
+            f'[{section}] needs either the setting "product" or the setting "{key}".', suggest("", choices)
+        )
     chosen = str(settings[key]).strip().lower()
     if chosen not in choices:
         raise InputError(f'[{section}] has an unknown {key}, "{settings[key]}".', suggest(chosen, choices))

@@ -24,11 +24,11 @@ _MOST_STARS = 6
 def _checked_pattern(pattern: str) -> str:
     fields = re.findall(r"\{[^{}]*\}|[{}]", pattern)
     if not pattern or set(fields) - {"{year}", "{month}", "{day_of_year}"} or len(set(fields)) < len(fields):
-        raise ValueError('It takes {year}, {month} and {day_of_year}, each once, as in "cover_{year}_*"')
+        raise ValueError('It may contain {year}, {month} and {day_of_year}, each only once, as in "cover_{year}_*"')
     if "{day_of_year}" in fields and "{year}" not in fields:
         raise ValueError("{day_of_year} needs {year}")
     if pattern.count("*") > _MOST_STARS:
-        raise ValueError(f"It takes at most {_MOST_STARS} stars")
+        raise ValueError(f"It may contain * at most {_MOST_STARS} times")
     return pattern
 
 

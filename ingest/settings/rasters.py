@@ -45,7 +45,7 @@ class Raster(Dataset):
         if self.year and self.time:
             raise ValueError("has both year and time\nKeep one of them")
         if self.extent and not (self.extent[0] < self.extent[2] and self.extent[1] < self.extent[3]):
-            raise ValueError("has an extent without area\nWrite it as [west, south, east, north]")
+            raise ValueError("has an extent with no area\nWrite it as [west, south, east, north]")
         return self
 
 
@@ -74,7 +74,7 @@ class BurnedRaster(Raster):
     def _one_rule_for_a_mask(self) -> Self:
         if self.burned_above is not None and (self.encoding != "mask" or "burned_values" in self.model_fields_set):
             raise ValueError(
-                'cannot use burned_above\nIt needs encoding = "mask", and takes the place of burned_values'
+                'cannot use burned_above\nIt needs encoding = "mask", and cannot be combined with burned_values'
             )
         if self.cumulative and self.encoding != "mask":
             raise ValueError('cannot use cumulative\nIt needs encoding = "mask", "area" or "fraction"')

@@ -26,7 +26,7 @@ def land_and_fire_type(key: str) -> tuple[str, str | None]:
 class Listed(Dataset, TableOptions):
     """The keys of burned area that comes as rows: which of them count, and how they are laid on a grid."""
 
-    reader_revision = 6
+    reader_revision = 7
 
     date_column: str | None = None
     year_column: str | None = None
@@ -147,17 +147,29 @@ class Statistics(Listed):
             fix = "Keep one of prescribed, prescribed_column and columns by type"
             raise ValueError(f"gives the type of fire twice\n{fix}")
         if "no land" in self.columns_by and self.columns_by & {"category", "stratum"}:
-            raise ValueError('names the land of some columns only\nWrite each key as "forest/wildfire" is written')
+            raise ValueError(
+                "gives the category or stratum for only some of its columns\nWrite every entry in"
+                ' the form "forest/wildfire"'
+            )
         if self.has_fraction and (self.dry_matter_column or (self.area_column and self.production_column)):
-            raise ValueError("has a fraction, which fits areas alone or harvests alone\nGive those their own dataset")
+            raise ValueError(
+                "has a fraction, which can be used only in a dataset of areas alone or of harvests alone\nPut the"
+                " values that it applies to in their own dataset"
+            )
         if self.columns_by_zone and (self.zone_column or self.area_column or self.is_of_mass):
-            raise ValueError("has columns_by_zone, which names its zones and areas\nRemove zone_column and area_column")
+            raise ValueError(
+                "has columns_by_zone, which already gives the zones and the areas\nRemove zone_column and area_column"
+            )
         if self.sheet and self.sheets:
             raise ValueError("has both sheet and sheets\nKeep one")
         if self.production_column and self.zones:
-            raise ValueError("has production_column, which cannot be laid on a map\nRemove the key zones")
+            raise ValueError(
+                'has production_column, but harvests cannot be spread over a map\nRemove the setting "zones"'
+            )
         if self.grid is not None and not self.zones:
-            raise ValueError('has a grid but no outlines to lay on it\nRemove the key grid, or add zones = "NAME"')
+            raise ValueError(
+                'has a grid, but no zones with outlines to put on it\nRemove the setting "grid", or add zones = "NAME"'
+            )
         return self
 
 

@@ -37,7 +37,7 @@ class Dating(NamedTuple):
         return sheet.parsed(self.date_column, lambda cell: parse_when(restored[cell], self.order), "a date")
 
     def years(self, sheet: Sheet) -> list[int | None]:
-        fix = 'If the row is none of the data, add ignore = ["TEXT"].' * hasattr(sheet.options, "ignore")
+        fix = 'If the row is not data, add ignore = ["TEXT"].' * hasattr(sheet.options, "ignore")
         return sheet.parsed(self.year_column, self._year, "a year", fix)
 
     def _year(self, text: str) -> int | None:
@@ -52,22 +52,44 @@ class Dating(NamedTuple):
             line, known_year = sheet.lines[index], stated or self.default.year
             dated = period_of(when, known_year)
             if when == _EPOCH and not known_year:
-                remarks.add("kept in 1970 {} dated 1970-01-01, which often stands for no date", line)
+                remarks.add(
+                    "counted {} dated 1970-01-01 in the year 1970, but that date often means that the date is missing",
+                    line,
+                )
             year = stated or dated.year or self.default.year
             if year > latest and not sheet.lenient:
-                fix = "Correct it." if stated else 'Correct it, or add year_column = "NAME", which wins over the date.'
-                raise InputError(f"{sheet.where(index)} is dated in the year {year}.", fix)
+                fix = (
+                    "Correct it."
+                    if stated
+                    else 'Correct it, or add year_column = "NAME", which takes precedence over the date.'
+                )
+                raise InputError(f"{sheet.where(index)} has the year {year}, which is in the future.", fix)
             if dated.year not in (ANY, year):
                 label = f"{sheet.row_noun} {line} ({when}, not {year})"
                 if dated.month and months_into(year, dated) in self.season:
                     year = dated.year
                 elif abs(dated.year - year) == 1 and not month:  # nothing burned in that month of `year`
-                    remarks.add("gave no month to {} dated a year off year_column", line, label)
+                    remarks.add(
+                        "used year_column, and no month, for {} whose date is in the year before or after", line, label
+                    )
                     dated = Period(year)
                 else:
-                    remarks.add("took the year column for {} whose date disagrees", line, label)
+                    remarks.add("used year_column for {} whose date is in a different year", line, label)
             periods.append(Period(year, month or dated.month or self.default.month))
         return periods
+
+    def days(self, sheet: Sheet, periods: list[Period], of_file: date | None) -> list[int | None]:
+        """Each row's day of the year, if it lies in the row's month. Rows that no column dates take their file's."""
+        has_columns = self.date_column or self.month_column or self.year_column
+        whens = self.whens(sheet) if has_columns else [of_file] * len(periods)
+        return [
+            None
+            if when is None or isinstance(when, Period) or not period.month or period_of(when, period.year) != period
+            else when
+            if isinstance(when, int)
+            else when.timetuple().tm_yday
+            for when, period in zip(whens, periods, strict=True)
+        ]
 
 
 def months_into(year: int, period: Period) -> int:

@@ -108,15 +108,18 @@ def check_wholes(file: Loading, table: Table) -> None:
             is_named = is_sum(spaced(whole)) and not all(is_sum(spaced(part)) for part in parts)
             if (share < 0.5 or chance >= DOUBT) and not is_named:
                 continue
-            claim = f'its column "{whole}" holds {quoted_list(parts)}'
+            claim = f'its column "{whole}" includes {quoted_list(parts)}'
             shares = [part / total for part, total in zip(columns[parts[0]], columns[whole], strict=True) if total]
             if share < 0.5 or chance >= PROOF or len(parts) == 1 or max(shares) - min(shares) < 0.01:
-                file.notes.append(f"added up its columns, though it seems that {claim}: check area_column")
+                file.notes.append(f"added up its columns, but it seems that {claim}. Check the setting area_column")
                 continue
             key = "production_column" if table.layout.units.base == "t" else "area_column"
-            choices = [Choice(f'read "{whole}" alone', {key: whole}), Choice("add them up", {"subtotals": "none"})]
-            cause = f"{table.name} would count land twice: {claim}."
-            advice = f'In {key}, name the whole or its parts, not both. If that is chance, add subtotals = "none".'
+            choices = [Choice(f'read only "{whole}"', {key: whole}), Choice("add them up", {"subtotals": "none"})]
+            cause = f"{table.name} would count the same land twice: {claim}."
+            advice = (
+                f"In {key}, name either the total or its parts, not both."
+                ' If the sums match only by coincidence, add subtotals = "none".'
+            )
             raise refusal(file, cause, advice, Question(key, choices, cause))
 
 
@@ -132,25 +135,30 @@ def check_hidden_totals(file: Loading, tables: Sequence[Table]) -> None:
     for noun, named in by_noun.items():
         for name, own, others in _as_large_as_the_rest(named):
             if any(name in table.layout.like_totals for table in tables):
-                cause = f'{file.path.name} gives "{name}" as much as all the rest, so it seems to be their total.'
+                cause = (
+                    f'in {file.path.name}, "{name}" is as large as all the other rows together,'
+                    " so it seems to be their total."
+                )
                 choice = Choice("leave it out", {"ignore": [name]})
-                raise file.refuse(cause, [choice], "If it is no total, give it another name in aliases.")
+                raise file.refuse(
+                    cause, [choice], 'If it is not a total, give it another name with the setting "aliases".'
+                )
             rest = {year: sum(each.get(year, 0) for each in others) for year in own}
             if len(others) > 1 and all(math.isclose(own[year], rest[year], rel_tol=ROUNDING) for year in own):
-                doubt = "though it is the sum of the others: if it is a total, name it in ignore"
-                file.notes.append(f'added the {noun} "{name}", {doubt}')
+                doubt = 'but it equals the sum of the others. If it is a total, list it in the setting "ignore"'
+                file.notes.append(f'counted the {noun} "{name}", {doubt}')
         names, chance = _likeliest_sums(named, precision)
         if chance < PROOF:
             raise _twice(file, names, {"ignore": names})
-        if chance < DOUBT and not any(f'{noun} "{names[0]}", though' in note for note in file.notes):
-            doubt = "though the rows beside add up to each: name any totals in ignore"
-            file.notes.append(f"added {quoted_list(names)}, {doubt}")
+        if chance < DOUBT and not any(f'{noun} "{names[0]}", but' in note for note in file.notes):
+            doubt = 'but each equals the sum of the rows next to it. List any totals in the setting "ignore"'
+            file.notes.append(f"counted {quoted_list(names)}, {doubt}")
 
 
 def _twice(file: Loading, names: list[str], keys: Mapping[str, object]) -> InputError:
-    cause = f"{file.path.name} would count land twice: other rows add up to {quoted_list(names)}."
-    if_chance = 'If that is chance, and each row is land of its own, add subtotals = "none".'
-    return file.refuse(cause, [Choice("leave out those sums", keys)], if_chance)
+    cause = f"{file.path.name} would count the same land twice: other rows add up to {quoted_list(names)}."
+    if_chance = 'If that is a coincidence, and each row is for different land, add subtotals = "none".'
+    return file.refuse(cause, [Choice("leave out those subtotals", keys)], if_chance)
 
 
 def without_totals(file: Loading, table: Table) -> Table:
@@ -164,12 +172,15 @@ def without_totals(file: Loading, table: Table) -> Table:
         used = [each for each in table.figures if not each.left_out]
         precision = _Precision.of(table.used, layout.units.scale)
         proven, doubted = _marked_totals(used, marks, precision) if marks else ([], [])
-        remarks = "left out {} of totals", "added {} that may be totals, which the key where can leave out"
+        remarks = (
+            "left out {} of totals",
+            'counted {} that may be totals, which you can leave out with the setting "where"',
+        )
         for figures, remark in zip((proven, doubted), remarks, strict=True):
             if lines := dict.fromkeys(each.line for each in figures):
                 size = f"{amount_of(figures):,.10g} {layout.units.base}"
                 listed = quoted_list(dict.fromkeys(labels[line] for line in lines))
-                file.notes.append(f"{remark.format(count(len(lines), 'row'))}, of {size}: {listed}")
+                file.notes.append(f"{remark.format(count(len(lines), 'row'))} ({size}): {listed}")
         totals = {id(each): each._replace(left_out=f'rows of totals: "{labels[each.line]}"') for each in proven}
         table = table._replace(figures=[totals.get(id(each), each) for each in table.figures])
         if not layout.sums_are_chance and len(distinct) <= _MOST_CLASSES:

@@ -39,8 +39,8 @@ def by_measure(file: Loading, sheet: Sheet, dataset: Statistics) -> dict[str, St
     series = {key: each._replace(dataset=each.with_usual_columns()).series() for key, each in finders.items()}
     shapes = {key: {(*each.labels, *map(bool, each.period)) for each in its} for key, its in series.items()}
     if {_AREA, _DRY_MATTER} <= shapes.keys() and shapes[_AREA] != shapes[_DRY_MATTER]:
-        fix = f"Give {_AREA} and {_DRY_MATTER} the same classes and periods, or a fire counts twice."
-        raise InputError(f"{sheet.name} divides its areas and its dry matter in different ways.", fix)
+        fix = f"Give {_AREA} and {_DRY_MATTER} the same classes and periods, or a fire would be counted twice."
+        raise InputError(f"{sheet.name} uses different classes or periods for its areas and its dry matter.", fix)
     for key, keys in own.items():
         others = [name for other in series if other != key for each in series[other] for name in each.columns]
         is_of_others = (MASS if key == _AREA else AREA).has_unit(dataset.unit or "")
@@ -78,8 +78,8 @@ def _joined(measures: dict[str, list[Figure]]) -> list[Figure]:
         if not any(its[0].statistic.amount for its in given.values()) and harvest[0].statistic.amount:
             return harvest
         if harvest[0].statistic.amount and not harvest[0].left_out:
-            cause = f"{harvest[0].statistic.origin} gives a harvest beside an area or dry matter."
-            raise InputError(cause, "Keep one of them in that row, or its fire counts twice.")
+            cause = f"{harvest[0].statistic.origin} gives both a harvest and an area or dry matter."
+            raise InputError(cause, "Keep only one of them in that row, or its fire would be counted twice.")
     if len(given) == 1:
         return next(iter(given.values()))
     (area, *of_area), (mass, *of_mass) = given[_AREA], given[_DRY_MATTER]

@@ -54,11 +54,13 @@ def _figures(sheet: Sheet, layout: Layout, remarks: Remarks) -> Iterator[Figure]
             lacking = (not said["zone"] and layout.labels["zone"].column) or (not year and "year")
             if lacking and not left_out:
                 if amount is not None:
-                    raise InputError(f"{origin} has no {lacking}.", "Fill it in, or if it is a total, say so there.")
+                    raise InputError(
+                        f"{origin} has no {lacking}.", 'Fill it in. If the row is a total, write "Total" in that cell.'
+                    )
                 left_out, key = f"it has no figure and no {lacking}", None
             if not left_out and year not in _YEARS:
-                fix = "Write years of the Gregorian calendar. From a Buddhist year, take away 543."
-                raise InputError(f"{origin} has a figure for the year {year}.", fix)
+                fix = "Use years of the Gregorian calendar. For a Buddhist year, subtract 543."
+                raise InputError(f"{origin} has a value for the year {year}.", fix)
             is_harvest = layout.units.base == "t" and amount is not None
             said |= {"burned_ha": 0.0 if is_harvest else amount, "production_t": amount if is_harvest else None}
             statistic = Statistic(origin, year=year, month=month or None, notation_key=key, **said)
@@ -80,7 +82,9 @@ def _amounts(sheet: Sheet, units: Units, series: Series) -> Iterator[tuple[int, 
                 continue
             if (number < 0 or is_percentage(cells[index])) and not sheet.lenient:
                 shown = f"{number:g}" if number < 0 else "a percentage"
-                raise InputError(f"{sheet.where(index)}: {name} is {shown}.", "If it is missing, leave it empty.")
+                raise InputError(
+                    f"{sheet.where(index)}: {name} is {shown}.", "If the value is missing, leave the cell empty."
+                )
             its_units = units.of_columns[name]
             parts.append(number * scales[its_units.get(says) or next(iter(its_units.values()))])
         if parts and fraction is None:
@@ -99,6 +103,6 @@ def _fractions(sheet: Sheet, units: Units, column: str) -> Iterator[tuple[float 
     for index, (cell, number) in enumerate(zip(sheet.texts(column), numbers, strict=True)):
         fraction = number and (1 if is_percentage(cell) else units.per_fraction) * read_number(cell, mark)
         if fraction and not (0 <= fraction <= 1 or sheet.lenient):
-            fix = 'If it is percent, add fraction_unit = "%".'
-            raise InputError(f"{sheet.where(index)}: {column} is no fraction.", fix)
+            fix = 'If it is a percentage, add fraction_unit = "%".'
+            raise InputError(f"{sheet.where(index)}: {column} is not a fraction between 0 and 1.", fix)
         yield fraction, notation_key(cell)

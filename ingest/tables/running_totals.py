@@ -12,7 +12,7 @@ _DOUBT, _PROOF = 8, 20
 """So many rises without a fall are warned of, and refused. Both are assumed: a fire season rises for some months."""
 _RISES_TO_A_FALL = 10
 """A running total is now and then revised downwards. Assumed."""
-_YES = Choice("yes: each holds those before it", {"cumulative": True})
+_YES = Choice("yes: each value includes the earlier ones", {"cumulative": True})
 _NO = Choice("no: add them up", {"cumulative": False})
 
 
@@ -27,13 +27,19 @@ def without_running_totals(file: Loading, table: Table) -> Table:
     is_long = layout.units.base == "ha" and not any(each.statistic.month for each in used)
     yearly = is_long and _rises(_sequences(used, by_year=True))
     says = f'says "{layout.called_cumulative}", and ' if layout.called_cumulative else ""
-    question = f"The figures of {table.name} never fall. Are they running totals?"
+    question = f"The values in {table.name} never decrease. Are they running totals?"
     if (says and (dated or undated)) or dated >= _PROOF:
-        cause = f"{table.name} {says}has figures that never fall within a year: each holds those before it."
-        advice = "Then only what each adds is counted. If they are not running totals, add cumulative = false."
+        cause = f"{table.name} {says}has values that never decrease within a year, so they seem to be running totals."
+        advice = (
+            "Then only the increase from each value to the next is counted."
+            " If they are not running totals, add cumulative = false."
+        )
         raise file.refuse(cause, [_YES, _NO], advice, question)
     if max(dated, undated, yearly) >= _DOUBT:
-        file.notes.append("added up figures that never fall: are they running totals? Add cumulative = true or false")
+        file.notes.append(
+            "added up values that never decrease. If they are running totals, add cumulative = true;"
+            " if not, add cumulative = false"
+        )
         file.questions.extend([Question("cumulative", [_YES, _NO], question)] if dated >= _DOUBT else [])
     return table
 

@@ -29,11 +29,13 @@ def load(file: Loading, dataset: Statistics) -> None:
             its.line for its in table.figures if its.statistic.is_blank and its.line not in table.layout.left_out
         ]:
             lines = listing(sorted(set(blank)))
-            file.notes.append(f"{count(len(blank), 'cell')} without a figure, on lines {lines}: missing, not zero")
+            file.notes.append(
+                f"{count(len(blank), 'cell')} without a value, on lines {lines}: treated as missing, not as zero"
+            )
     rows = [row for table in tables for row in table.used]
     if all(row.is_blank for row in rows):
         raise InputError(
-            f"{file.path.name} has no figures.", "Check the file, and the keys area_column, where and ignore."
+            f"{file.path.name} has no values.", 'Check the file, and the settings "area_column", "where" and "ignore".'
         )
     for alike in of_measures.values():
         check_hidden_totals(file, alike)
@@ -56,6 +58,6 @@ def _read(file: Loading, sheet: Sheet, dataset: Statistics) -> Table:
     for figure in table.figures:
         sizes[figure.line] += figure.statistic.amount
     for line, omission in layout.left_out.items():
-        remarks.add(f"left out {{}} {omission.reason}", line, omission.label)
+        remarks.add(omission.remark, line, omission.label)
     file.notes.extend(remarks.notes(sizes.__getitem__))
     return without_running_totals(file, without_totals(file, table))

@@ -18,11 +18,11 @@ Faults = dict[str, bool]
 def check_totals(file: Loading, name: str, faults: Faults, *, may_nest: bool = False) -> None:
     """If rows `may_nest`, totals of half of them prove it."""
     if faults and may_nest and all(faults.values()):
-        fix = file.add('ignore = ["NAME", "NAME"], with the rows that are sums of others,')
-        cause = f"{name} has rows that make twice its totals, so some hold the others: {listing(faults)}."
+        fix = file.add('ignore = ["NAME", "NAME"], with the names of the subtotal rows,')
+        cause = f"the rows of {name} sum to twice its totals, so some rows are probably subtotals: {listing(faults)}."
         raise InputError(cause, f'{fix} If the totals are wrong, add subtotals = "none".')
     if faults:
-        file.notes.append(f"used the rows, though its totals disagree with them: {listing(faults)}")
+        file.notes.append(f"its totals do not match its rows, so the rows were used: {listing(faults)}")
 
 
 def faults_of(numbers: Numbers) -> Faults:
@@ -63,5 +63,5 @@ def _faults(numbers: Numbers, column: str, totals: list[int], runs: list[list[in
         rows_sum = readings[0][0][near]
         parts = (each for sums, above in readings for each in (*sums[nth : nth + 2], above[nth], above[-1]))
         if not any(abs(each - total) <= slack for each in parts if each or not rows_sum):
-            text = f"{column} on line {rows[index].line} is {total:,.10g}, but the rows make {rows_sum:,.10g}"
+            text = f"{column} on line {rows[index].line} is {total:,.10g}, but the rows sum to {rows_sum:,.10g}"
             yield text, len(runs[near]) > 2 and abs(rows_sum - 2 * total) <= slack

@@ -24,8 +24,10 @@ def refuse_growing_outlines(paths: Sequence[str], dataset: Perimeters, folder: P
     for pair in _across_a_months_end(paths):
         if column := _id_of_grown_fires(pair, dataset, folder):
             raise InputError(
-                f"{pair[1]} has outlines that hold those of {pair[0]}, so their land would count in both months.",
-                f'Add fire_id_column = "{column}", so that it burns when it is first reached.',
+                f"{pair[1]} has outlines that contain those of {pair[0]}, so the same land would be"
+                " counted in both months.",
+                f'Add fire_id_column = "{column}", so that land is counted only in the month when'
+                " the fire first reached it.",
             )
 
 

@@ -48,16 +48,17 @@ class GrowingFires:
         for column, fires in columns:
             if growing := sum(map(_grows, fires.values())):
                 yield (
-                    f"counted again in each month the land of {count(growing, 'fire')} with overlapping outlines of one"
-                    f' {column}: if they are one fire as it grew, add fire_id_column = "{column}"'
+                    f"found {count(growing, 'fire')} with overlapping outlines that have the same {column},"
+                    " and counted that land again in each month."
+                    f' If the outlines show one fire as it grew, add fire_id_column = "{column}"'
                 )
                 return
         months = {month for _, fires in columns for boxes in fires.values() for month in boxes}
         of_fires = [column for column, _ in columns if not _OF_A_ROW.fullmatch(fold(column))]
         if of_fires and any(date.day and {date.period} == months for date in dates_in(file_name)):
             yield (
-                "it is of one day, and land in the outlines of two months counts twice: if other files hold these"
-                f' fires as they grew, add fire_id_column = "{of_fires[0]}"'
+                "the file is for one day, and land inside outlines from two months is counted twice."
+                f' If other files show the same fires as they grew, add fire_id_column = "{of_fires[0]}"'
             )
 
 
@@ -87,7 +88,7 @@ def _outlines(file: Loading, dataset: Perimeters) -> Iterator[_Outline]:
     remarks = Remarks("fire")
     with unpacked(file, dataset) as members:
         for member in members:
-            for sheet, _, shapes, periods in read_fires(member, dataset, remarks, {}):
+            for sheet, _, shapes, periods, _ in read_fires(member, dataset, remarks, {}):
                 for index, (period, shape) in enumerate(zip(periods, shapes, strict=True)):
                     ids = {column: fire for column, fire in _ids(sheet, index) if not _OF_A_ROW.fullmatch(fold(column))}
                     if period.month:

@@ -20,6 +20,7 @@ from fireledger.ingest.vectors.growing_fires import GrowingFires
 class _Perimeter(NamedTuple):
     year: int
     month: int | None
+    day: int | None
     fire_type: str
     fire: str | None
     digest: str
@@ -34,7 +35,7 @@ class _Perimeter(NamedTuple):
 def load(file: Loading, keys: Perimeters) -> None:
     remarks, growing, stored = Remarks("fire"), GrowingFires(), 0
     areas_ha: dict[int, float] = {}
-    for sheet, dataset, shapes, periods in read_fires(file, keys, remarks, areas_ha):
+    for sheet, dataset, shapes, periods, days in read_fires(file, keys, remarks, areas_ha):
         kinds, rows = (
             zip(stated_fire_types(sheet, dataset, remarks).of_rows(sheet), _fires(sheet, dataset), strict=True),
             [],
@@ -48,15 +49,20 @@ def load(file: Loading, keys: Perimeters) -> None:
             else:
                 wkb = shapely.to_wkb(shapely.set_srid(shape, 4326), include_srid=True)
                 digest = hashlib.sha256(wkb).hexdigest()[:32]
-                rows.append(_Perimeter(year, month or None, *kind, digest, wkb, areas_ha[line], *shape.bounds))
+                rows.append(
+                    _Perimeter(year, month or None, days[index], *kind, digest, wkb, areas_ha[line], *shape.bounds)
+                )
                 if month and not dataset.fire_id_column:
                     growing.add(sheet, index, period, Bounds(*shape.bounds))
                 if not month and (dataset.date_column or dataset.month_column):
-                    remarks.add("gave no month to {} with a year alone", line)
+                    remarks.add("counted {} with a year but no month", line)
         file.store.add_rows("perimeter", rows)
         stored += len(rows)
     if not stored:
-        raise InputError(f"{file.path.name} has no perimeter with a date.", "Check the keys for its date, and where.")
+        raise InputError(
+            f"{file.path.name} has no perimeter with a date.",
+            'Check the settings "date_column", "year_column" and "where".',
+        )
     file.notes.extend(remarks.notes(areas_ha.__getitem__))
     file.notes.extend(growing.notes(file.path.name))
 

@@ -38,7 +38,7 @@ def trace_zones(file: Loading, zones: ZoneSet, legend: Legend) -> tuple[Sheet, A
                 (codes != 0) | (0 in names)
             )
             if unknown := set(np.unique(codes[in_zone]).tolist()) - names.keys():
-                cause = f"{file.path.name} has codes that its legend lacks: {listing(sorted(unknown))}."
+                cause = f"{file.path.name} has codes that are not in its legend: {listing(sorted(unknown))}."
                 raise InputError(cause, "Give each a name in the legend.")
             # Traced in whole columns and rows, so that the pieces of neighbouring blocks meet exactly.
             corner = rasterio.Affine.translation(window.col, window.row)

@@ -55,14 +55,16 @@ def load(file: Loading, zones: ZoneSet) -> None:
             file.notes.append(f'left out "{name}", which has no area')
             continue
         if OUTSIDE in (name, country):
-            raise InputError(f"{sheet.where(index)}: {OUTSIDE} stands for what is outside every zone.", "Rename it.")
+            raise InputError(
+                f"{sheet.where(index)}: the name {OUTSIDE} is reserved for land outside every zone.", "Rename it."
+            )
         if not name:
             name = f"unnamed {index + 1}"
             file.notes.append(f'feature {index + 1} has no {zones.name_column}, and is called "{name}"')
         features[name, country].append(shapes[index])
     joined = [name for (name, _), parts in features.items() if len(parts) > 1]
     if joined and sheet.has(zones.name_column):
-        file.notes.append(f"joined the features that share a name: {listing(joined)}")
+        file.notes.append(f"merged the features that have the same name: {listing(joined)}")
     _store(file, {key: shapely.union_all(parts) if len(parts) > 1 else parts[0] for key, parts in features.items()})
 
 
@@ -73,7 +75,7 @@ def _store(file: Loading, zones: dict[tuple[str, str | None], Shape]) -> None:
     rows = []
     for (name, country), shape in zip(keys, shapes, strict=True):
         if shape.is_empty:
-            file.notes.append(f'left out "{name}", which smaller zones cover wholly')
+            file.notes.append(f'left out "{name}", because smaller zones cover all of it')
             continue
         wkb = shapely.to_wkb(shapely.set_srid(only_polygons(shape), 4326), include_srid=True)
         digest = hashlib.sha256(repr((name, country)).encode() + wkb).hexdigest()[:32]
@@ -102,12 +104,13 @@ def _check_codes(file: Loading, column: str, codes: Sequence[str]) -> None:
     is_foreign = re.search(r"(?i)gaul|adm0_?code|fao|id_0", column) if numbers else None
     if not is_iso and (is_foreign or ("fips" in column.lower() and any(len(code) == 2 for code in codes))):
         raise InputError(
-            f"{file.path.name}: {column} holds codes of GAUL or another list, which are not those of ISO 3166.",
-            'Let country_column name a column of names or ISO codes, or put country = "ZMB" in its place.',
+            f"{file.path.name}: {column} contains country codes from GAUL or another list, not from ISO 3166.",
+            "Set country_column to a column of country names or ISO codes,"
+            ' or replace it with a setting such as country = "ZMB".',
         )
     if numbers and not is_iso and all(int(country.m49) <= _USUAL_GAUL_CODES for country in numbers.values()):
         meanings = listing(f"{code} for {country.name}" for code, country in numbers.items())
-        file.notes.append(f"took the numbers in {column} for those of ISO 3166, and not of GAUL: {meanings}")
+        file.notes.append(f"read the numbers in {column} as ISO 3166 country codes, not as GAUL codes: {meanings}")
 
 
 def _countries(file: Loading, sheet: Sheet, zones: ZoneSet, names: list[str]) -> Sequence[str | None]:
@@ -127,7 +130,7 @@ def _countries(file: Loading, sheet: Sheet, zones: ZoneSet, names: list[str]) ->
         codes.append(name if blank else text)
         unknown.add(codes[-1])
     if unknown and not zones.synthetic:
-        file.notes.append(f"kept these as countries, though ISO 3166 lacks them: {listing(sorted(unknown))}")
+        file.notes.append(f"kept these as countries, although they are not in ISO 3166: {listing(sorted(unknown))}")
     return codes
 
 
@@ -146,5 +149,8 @@ def _without_overlaps(file: Loading, shapes: Array, names: list[str]) -> Array:
     lost_ha = area_ha(shapes[changed]) - area_ha(trimmed[changed])
     if lost_ha.sum() >= 1:
         losers = listing(names[index] for index in changed[np.argsort(-lost_ha)])
-        file.notes.append(f"zones overlap by {lost_ha.sum():,.0f} ha, which go to the smaller ones, from {losers}")
+        file.notes.append(
+            f"zones overlap by {lost_ha.sum():,.0f} ha. That land was given to the smaller zones,"
+            f" and removed from {losers}"
+        )
     return trimmed

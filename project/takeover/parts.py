@@ -69,7 +69,7 @@ def burning_parts(cells: list[FiledCell], losses: Losses) -> dict[Place, dict[in
                 parts[row := finest_row(code), subdivision][year] = values
                 if row != code:
                     name = f"{code}, {subdivision}" if subdivision else code
-                    losses.add(f"{name} is not split in the submission, and is put in {row}", year, values)
+                    losses.add(f"{name} is not split in the submission, so it is put in {row}", year, values)
     for (code, subdivision), years in by_place(cells).items():
         for year, own in years.items():
             if not subdivision and not next(iter(own.values())).is_row:
@@ -92,7 +92,7 @@ def _without_overlap(
     rest = _rest({quantity: row[quantity] for quantity in AMOUNTS if quantity in row}, named.values())
     if any(rest.get(gas, 0) < 0 for gas in GASES):
         excess = {gas: -value for gas, value in rest.items()}
-        losses.add(f"the subdivisions of {code} exceed their row, so only the row is taken", year, excess)
+        losses.add(f"the subdivisions of {code} sum to more than their row, so only the row is used", year, excess)
         return {None: row}
     return filed | {None: {quantity: value for quantity, value in rest.items() if value > 0}}
 

@@ -90,10 +90,13 @@ def filed_strata(
         for year, values in sorted(years.items()):
             stratum.years[year] = made = _year(values, defaults, submission)
             if values.get("dry_matter_t") and not _can_give(values["dry_matter_t"], values):
-                text = f"the dry matter of {name} is too small for its emissions, so it is inferred from them"
+                text = f"the dry matter of {name} is too small for its emissions, so it is inferred from the emissions"
                 losses.add(text, year, values)
             elif made.dry_matter_t and not (made.area_ha or values.get("dry_matter_t")):
-                text = f"{name} has no figure of activity, so the tables show an inferred dry matter and not its key"
+                text = (
+                    f"{name} has no activity value,"
+                    " so the tables show an inferred dry matter instead of its notation key"
+                )
                 losses.add(text, year, values)
     return strata
 

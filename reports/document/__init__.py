@@ -1,35 +1,35 @@
 """The national inventory report, as a page (HTML) and as a chapter (Word).
 
 Each section is a function from an `Inventory` to blocks (paragraphs, tables, figures). `compose` gathers them in a
-`Document`, which `page` and `chapter` only set. The package `sector` has the sections of a national inventory document.
+`Document`, which the `writers` only set. `sections.sector` has the sections of a national inventory document.
 """
 
 from pathlib import Path
 
 from fireledger.reports.document.blocks import Caution, Document, Section
-from fireledger.reports.document.categories import categories
-from fireledger.reports.document.cautions import cautions
-from fireledger.reports.document.comparisons import comparisons
-from fireledger.reports.document.implied import implied_caution
 from fireledger.reports.document.inventory import Inventory
-from fireledger.reports.document.joining import joining
-from fireledger.reports.document.methods import methods
 from fireledger.reports.document.own_text import read_own_text
-from fireledger.reports.document.page import write_page
-from fireledger.reports.document.places import places
-from fireledger.reports.document.provenance import provenance
-from fireledger.reports.document.quality import all_checks, quality
-from fireledger.reports.document.recalculations import recalculations
-from fireledger.reports.document.reporting_rows import reporting_rows
-from fireledger.reports.document.sample import sample
-from fireledger.reports.document.seasons import seasons
-from fireledger.reports.document.sector import outline
-from fireledger.reports.document.sector.labels import TITLES, years_with_data
-from fireledger.reports.document.series import series
-from fireledger.reports.document.summary import key_figures, summary
-from fireledger.reports.document.tiers import method_title
-from fireledger.reports.document.uncertainty import uncertainty
-from fireledger.reports.document.wording import years_in_words
+from fireledger.reports.document.sections.categories import categories
+from fireledger.reports.document.sections.cautions import cautions
+from fireledger.reports.document.sections.comparisons import comparisons
+from fireledger.reports.document.sections.implied import implied_caution
+from fireledger.reports.document.sections.joining import joining
+from fireledger.reports.document.sections.methods import methods
+from fireledger.reports.document.sections.places import places
+from fireledger.reports.document.sections.provenance import provenance
+from fireledger.reports.document.sections.quality import all_checks, quality
+from fireledger.reports.document.sections.recalculations import recalculations
+from fireledger.reports.document.sections.reporting_rows import reporting_rows
+from fireledger.reports.document.sections.sample import sample
+from fireledger.reports.document.sections.seasons import seasons
+from fireledger.reports.document.sections.sector import outline
+from fireledger.reports.document.sections.sector.labels import TITLES, years_with_data
+from fireledger.reports.document.sections.series import series
+from fireledger.reports.document.sections.summary import key_figures, summary
+from fireledger.reports.document.sections.tiers import method_title
+from fireledger.reports.document.sections.uncertainty import uncertainty
+from fireledger.reports.document.sections.wording import years_in_words
+from fireledger.reports.document.writers.page import write_page
 from fireledger.reports.figures.cells import BOTH_SECTORS
 from fireledger.reports.numbers import counted, figure, years_text
 from fireledger.reports.scope import ReportScope
@@ -95,7 +95,7 @@ def write_document(content: Document | ReportScope, path: Path) -> None:
     """Write the chapter if `path` ends in .docx, and otherwise the page."""
     document = content if isinstance(content, Document) else compose(content)
     if path.suffix.lower() == ".docx":
-        from fireledger.reports.document.chapter import write_chapter
+        from fireledger.reports.document.writers.chapter import write_chapter
 
         write_chapter(document, path)
     else:

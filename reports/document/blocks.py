@@ -5,11 +5,14 @@ from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Literal, NamedTuple
 
-from fireledger.reports.document.drawing import Drawing
+from fireledger.reports.document.graphics.canvas import text_width
+from fireledger.reports.document.graphics.drawing import Drawing
 from fireledger.reports.numbers import Amount, figure, shared_places
 
 SYNTHETIC = "Synthetic data: these figures describe no real place"
 _MOST_ROWS_UNBROKEN = 14
+_PHONE_LETTERS = 56
+_WRAPPED_LETTERS = 16
 
 
 @dataclass(frozen=True)
@@ -42,6 +45,23 @@ class TableBlock:
     def is_short(self) -> bool:
         """Whether it is kept on one page."""
         return len(self.rows) <= _MOST_ROWS_UNBROKEN
+
+    @cached_property
+    def letters(self) -> list[int]:
+        """The length of the longest cell of each column."""
+        body = [row for row in self.cells if len(row) > 1]
+        return [max((len(row[place]) for row in body), default=0) for place in range(len(self.columns))]
+
+    @property
+    def fits_a_phone(self) -> bool:
+        """An estimate. Long text and headings can wrap, and each column has a margin."""
+        if any(column.style == "checksum" for column in self.columns):
+            return False
+        words = (f"{each.title} {each.unit or ''}".split() for each in self.columns)
+        heads = (max(map(text_width, each), default=0) / text_width("0") for each in words)
+        widths = (max(head, min(cell, _WRAPPED_LETTERS)) + 1.5 for head, cell in zip(heads, self.letters, strict=True))
+        has_room_for_prose = len(self.columns) < 3 or max(self.letters) <= 4 * _WRAPPED_LETTERS
+        return has_room_for_prose and sum(widths) <= _PHONE_LETTERS
 
     @property
     def footnotes(self) -> list[str]:
@@ -132,17 +152,35 @@ class Section:
     page_only: bool = False
 
 
+class Bar(NamedTuple):
+    """A year in the small chart of a key figure."""
+
+    year: int
+    height: float | None
+    """As a share of the highest. None if the year's figure is not known."""
+    is_pale: bool
+
+
 class KeyFigure(NamedTuple):
     title: str
     value: str
     unit: str
     remark: str
+    trend: str = ""
+    bars: Sequence[Bar] = ()
+
+    @property
+    def legend(self) -> str:
+        pale = "pale: not calculated or not whole" if any(bar.is_pale for bar in self.bars) else None
+        return joined([pale, "hatched: no figure" if any(bar.height is None for bar in self.bars) else None])
 
 
 class Caution(NamedTuple):
     title: str
     detail: str
     page_only: bool = False
+    see: str = ""
+    """The title of the section that has the rest."""
 
 
 @dataclass(frozen=True)

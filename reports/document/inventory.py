@@ -23,28 +23,26 @@ from fireledger.reports.figures.completeness import (
 )
 from fireledger.reports.figures.implied import implied_sources
 from fireledger.reports.figures.intervals import Simulated, read_code_intervals
-from fireledger.reports.figures.keys import key_of_uncounted_co2, mean, total, withheld
-from fireledger.reports.numbers import NOT_ESTIMATED, Amount, formula, years_text
+from fireledger.reports.figures.keys import mean, withheld
+from fireledger.reports.numbers import Amount, formula, years_text
 from fireledger.reports.scope import HERE, ReportScope
 
 GREENHOUSE_GASES = ("CO2", "CH4", "N2O")
 MAIN_SPECIES = (*GREENHOUSE_GASES, "CO", "NOx", "PM2.5")
 
-AREA, UNESTIMATED, UNMANAGED, DRY_MATTER = "burned area", "unestimated area", "unmanaged area", "dry matter"
-CO2E, COUNTED_CO2, MEMO_CO2, ELSEWHERE_CO2 = "CO2 equivalent", "CO2 (counted)", "memo CO2", "CO2 included elsewhere"
+AREA, UNESTIMATED, DRY_MATTER, UNMANAGED = "burned_ha", "unestimated_ha", "dry_matter_t", "unmanaged_ha"
+CO2E, COUNTED_CO2, MEMO_CO2, ELSEWHERE_CO2 = "CO2e", "CO2 (counted)", "CO2 (memo)", "CO2 (elsewhere)"
 SYSTEMS = {"ipcc2006": "the IPCC 2006 Guidelines", "crt": "the UNFCCC's common reporting tables"}
 
 _FIRES = f"""
     SELECT year, code, category, method_class, factor_group, fire_type, organic_soil, area_source, managed, co2,
            not_estimated, sum(burned_ha) AS burned_ha, sum(dry_matter_t) AS dry_matter_t, max(co2_code) AS co2_code,
            count(month) > 0 AS has_months,
+           bool_or(burned_ha = 0 AND dry_matter_t > 0 AND fuel = 'vegetation') AS by_mass,
            coalesce(sum(dry_matter_t) FILTER (WHERE burned_ha > 0 OR organic_soil), 0) AS with_area_t
     FROM activity_detail WHERE {HERE} GROUP BY 1, 2, 3, 4, 5, 6, 7, 8, 9, 10, 11 ORDER BY 4, 5, 1"""
-_EMISSIONS = f"""
-    SELECT year, category, species, sum(tonnes),
-           CASE WHEN NOT memo THEN '{COUNTED_CO2}' WHEN included_elsewhere THEN '{ELSEWHERE_CO2}' ELSE '{MEMO_CO2}' END,
-           code
-    FROM reportable_emissions WHERE {HERE} AND dry_matter_t > 0 GROUP BY 1, 2, 3, 5, 6"""
+_TOTALS = f"""SELECT quantity, year, category, value, notation_key FROM category_totals
+              WHERE {HERE} AND coalesce(gwp_set = %(gwp)s, true)"""
 
 
 @dataclass(frozen=True)
@@ -120,9 +118,7 @@ class Inventory:
             return found
         rows = self.scope.rows(f"SELECT year, code FROM withheld_rows WHERE {HERE}")
         lacking = {year for year, code in rows if self.holds(code)}
-        return found | {
-            year: Coverage(12, each.reach) for year, each in found.items() if each.keys and year not in lacking
-        }
+        return {year: each if year in lacking else each.without_keys() for year, each in found.items()}
 
     @cached_property
     def months(self) -> dict[int, int]:
@@ -296,27 +292,18 @@ class Inventory:
         return row and self._simulated.instead_of(row)
 
     @cached_property
-    def _amounts(self) -> dict[tuple[str, int], dict[str, float]]:
-        amounts: dict[tuple[str, int], dict[str, float]] = {}
+    def _totals(self) -> dict[tuple[str, int, str | None], Amount]:
+        return {row[:3]: row.notation_key or row.value for row in self.scope.rows(_TOTALS)}
 
-        def add(quantity: str, year: int, category: str, amount: float | None) -> None:
-            if amount is not None:
-                amounts.setdefault((quantity, year), defaultdict(float))[category] += amount
-
+    @cached_property
+    def _sums(self) -> dict[tuple[str, int], float]:
+        sums: dict[tuple[str, int], float] = defaultdict(float)
         for row in self._burned:
-            add(AREA if row.managed else UNMANAGED, row.year, row.category, row.burned_ha)
+            sums[AREA if row.managed else UNMANAGED, row.year] += row.burned_ha
             if row.managed:
-                add(DRY_MATTER, row.year, row.category, row.dry_matter_t or None)
-                add(UNESTIMATED, row.year, row.category, row.burned_ha if row.not_estimated else 0)
-        for year, category, species, tonnes, treatment, code in self.scope.rows(_EMISSIONS):
-            if not self.holds(code):
-                continue
-            add(species, year, category, tonnes)
-            if species == "CO2":
-                add(treatment, year, category, tonnes)
-            if species in self.potentials and treatment == COUNTED_CO2:
-                add(CO2E, year, category, tonnes * self.potentials[species].gwp)
-        return amounts
+                sums[DRY_MATTER, row.year] += row.dry_matter_t or 0
+                sums[UNESTIMATED, row.year] += row.burned_ha if row.not_estimated else 0
+        return sums
 
     @cached_property
     def _burned(self) -> list[Any]:
@@ -332,11 +319,10 @@ class Inventory:
     def fires_in(self, code: str, year: int) -> list[Any]:
         return [row for row in self._reported[year] if is_under(row.code, code)]
 
-    @property
+    @cached_property
     def categories(self) -> list[str]:
         """Those that burned on managed land in any year."""
-        burned = {category for year in self.months for category in self._amounts.get((AREA, year), ())}
-        return [category for category in CATEGORIES if category in burned]
+        return self.categories_of(BOTH_SECTORS)
 
     def categories_of(self, code: str) -> list[str]:
         """Those that are reported under a code in any year."""
@@ -344,26 +330,18 @@ class Inventory:
         return [category for category in CATEGORIES if category in burned]
 
     def amount(self, quantity: str, year: int, category: str | None = None) -> Amount:
-        """Hectares or tonnes of a species or another quantity, or else its notation keys."""
-
-        def parts(name: str) -> list[float]:
-            return [value for each, value in self._amounts.get((name, year), {}).items() if category in (None, each)]
-
-        if not parts(AREA):
-            return key_of_kinds(kind for kind in self.kinds[year] if category in (None, kind.category))
-        if quantity == AREA:
-            return total(parts(AREA)) or "NA"
-        if parts(quantity):
-            return total(parts(quantity))
-        if quantity == COUNTED_CO2:
-            fires = (row for row in self._reported[year] if category in (None, row.category))
-            return key_of_uncounted_co2((row.co2 for row in fires), has_factor=bool(parts("CO2")))
-        return "NA" if quantity in (MEMO_CO2, ELSEWHERE_CO2) and parts("CO2") else NOT_ESTIMATED
+        """A quantity of the view category_totals, for both sectors: hectares or tonnes, or else notation keys."""
+        if (AREA, year, category) in self._totals:
+            return self._totals[quantity, year, category]
+        return key_of_kinds(kind for kind in self.kinds[year] if category in (None, kind.category))
 
     def mean(self, quantity: str, category: str | None = None) -> Amount:
         """Over the whole years."""
         return mean([self.amount(quantity, year, category) for year in self.whole_years])
 
     def summed(self, quantity: str, years: Iterable[int] | None = None) -> float:
-        """All that is known of a quantity, in some years or in all."""
-        return sum(sum(self._amounts.get((quantity, year), {}).values()) for year in years or self.months)
+        """All that is known of an area or of the dry matter in the sector, in some years or in all."""
+        return sum(self._sums[quantity, year] for year in years or self.months)
+
+    def has_figure(self, quantity: str, years: Iterable[int]) -> bool:
+        return any(not isinstance(amount := self.amount(quantity, year), str) and amount for year in years)

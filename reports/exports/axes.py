@@ -53,7 +53,7 @@ class Axis:
         if target == self:
             return sparse.eye_array(len(self), format="csr")
         edges, inner = self._edges_on_earth, target.edges[1:-1]
-        cuts = np.union1d(edges, inner)
+        cuts = np.union1d(edges, inner[(inner > edges[0]) & (inner < edges[-1])])
         sizes = np.diff(area_from_equator_m2(cuts) if self.origin == SOUTH else cuts)
         own, other = (np.searchsorted(each, cuts[:-1], side="right") for each in (edges[1:-1], inner))
         return sparse.csr_array((sizes / np.bincount(own, sizes)[own], (other, own)), (len(target), len(self)))

@@ -1,4 +1,4 @@
-"""CF NetCDF: for each species, the mass in each cell and the flux that chemistry models read."""
+"""CF NetCDF: for each species, the mass in each cell and its flux. HEMCO needs another form, in `models`."""
 
 import shlex
 from collections.abc import Iterator
@@ -13,13 +13,12 @@ import numpy.typing as npt
 
 from fireledger.core import __version__
 from fireledger.core.native_files import open_netcdf
-from fireledger.core.periods import Period
 from fireledger.reports.exports.cells import Cells
 from fireledger.reports.exports.selection import Selection, identifier
 from fireledger.reports.exports.steps import Step, in_turn, time_steps
 
 _EPOCH = date(1970, 1, 1)
-_SECONDS_A_DAY = 86_400
+SECONDS_A_DAY = 86_400
 _CHUNK = 360
 _WGS84 = {
     "grid_mapping_name": "latitude_longitude",
@@ -31,14 +30,14 @@ _WGS84 = {
 
 def write(selection: Selection, path: Path) -> None:
     cells, steps = Cells(selection), time_steps(selection)
-    with _created(path) as file:
-        file.setncatts({"Conventions": "CF-1.8", **selection.attributes(), "history": _history(selection, path)})
+    with created(path) as file:
+        file.setncatts({"Conventions": "CF-1.8", **selection.attributes(), "history": history(selection, path)})
         _add_time(file, steps)
         _add_grid(file, cells)
         fields = {species: _add_species(file, species, selection.label(species)) for species in selection.bases}
         fields = {species: pair for species, pair in fields.items() if selection.is_estimated(species)}
         for index, step in in_turn(steps):
-            m2_s = cells.area_m2 * len(step.period.days) * _SECONDS_A_DAY
+            m2_s = cells.area_m2 * step.days * SECONDS_A_DAY
             for species, (mass, flux) in fields.items():
                 values = cells.tonnes(step.sources, species).toarray()
                 mass[index] = values
@@ -46,10 +45,11 @@ def write(selection: Selection, path: Path) -> None:
                 flux[index] = values
 
 
-def _history(selection: Selection, path: Path) -> str:
+def history(selection: Selection, path: Path) -> str:
     """A dated line for each step. The command is made anew, since the one typed can hold paths."""
     run = selection.run
-    command = shlex.join(["fireledger", "export", run.run, path.name, *selection.options])
+    options = (word for words in selection.request.options.values() for word in words)
+    command = shlex.join(["fireledger", "export", run.run, path.name, *options])
     steps = [
         (run.computed_at, f"computed with the method {run.method} (Fireledger {run.version})"),
         (run.frozen_at, f"frozen from the run {run.frozen_from}"),
@@ -59,7 +59,7 @@ def _history(selection: Selection, path: Path) -> str:
 
 
 @contextmanager
-def _created(path: Path) -> Iterator[netCDF4.Dataset]:
+def created(path: Path) -> Iterator[netCDF4.Dataset]:
     try:
         with open_netcdf(path, "w") as file:
             yield file
@@ -68,18 +68,15 @@ def _created(path: Path) -> Iterator[netCDF4.Dataset]:
 
 
 def _add_time(file: netCDF4.Dataset, steps: list[Step]) -> None:
-    bounds = [(_first_day(step.period), _first_day(step.period.shifted(1))) for step in steps]
+    bounds = [((step.first_day - _EPOCH).days, (step.last_day - _EPOCH).days + 1) for step in steps]
     file.createDimension("bounds", 2)
     about = {"standard_name": "time", "units": f"days since {_EPOCH} 00:00:00", "calendar": "standard", "axis": "T"}
     _add_axis(file, "time", [start for start, _ in bounds], bounds, about)
-    file.time_step = "month" if steps[0].period.month else "year"
+    period = steps[0].period
+    file.time_step = "day" if isinstance(period, date) else "month" if period.month else "year"
     covered = file.createVariable("months_covered", "i1", ("time",))
     covered.long_name = "number of the step's months whose burned-area data are complete in every country"
     covered[:] = [step.months_covered for step in steps]
-
-
-def _first_day(period: Period) -> int:
-    return (date(period.year, period.months[0], 1) - _EPOCH).days
 
 
 def _add_grid(file: netCDF4.Dataset, cells: Cells) -> None:

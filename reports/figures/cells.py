@@ -25,6 +25,8 @@ _NO_CELL = CrtCell("NE", None, False)
 """Of a subdivision that has only some quantities."""
 _CELLS = f"""SELECT year, code, subdivision, quantity, value, notation_key, coalesce(reason, caveat), is_whole
              FROM crt_totals WHERE {HERE} AND coalesce(gwp_set = %(gwp)s, true)"""
+_LINES = f"""SELECT year, code, subdivision, is_rest, quantity, value, notation_key, coalesce(reason, caveat), is_whole
+             FROM crt_subdivision_cells WHERE {HERE}"""
 
 
 def is_under(code: str | None, total: str) -> bool:
@@ -42,6 +44,13 @@ class Cells:
         self._subdivisions: dict[tuple[str, int], list[str]] = defaultdict(list)
         for code, year, subdivision in self._cells:
             self._subdivisions[code, year] += [subdivision] if subdivision is not None else []
+        self.lines: dict[tuple[str, int], dict[str, dict[str, CrtCell]]] = defaultdict(lambda: defaultdict(dict))
+        """For a code and year, the lines that add up to the row: its subdivisions, and Other for the rest."""
+        lines = scope.rows(_LINES) if any(self._subdivisions.values()) else []
+        for year, code, name, is_rest, quantity, value, key, remark, is_whole in lines:
+            cell = self.lines[code, year][name][quantity] = CrtCell(key or value, remark, is_whole)
+            if not is_rest:
+                self._cells[code, year, name][quantity] = cell
         used = {code for code, _ in self._subdivisions}  # an inventory frozen by an earlier release has fewer
         about = sorted(scope.rows("SELECT code, title, parent_code FROM crt_codes"))
         self.titles: dict[str, str] = {row.code: row.title for row in about}

@@ -44,6 +44,10 @@ class Coverage(NamedTuple):
             gaps.append(f"The burned-area data reach only {self.reach:.1%} of the land")
         return gaps
 
+    def without_keys(self) -> "Coverage":
+        """For the rows that the keys of a table do not touch."""
+        return Coverage(12, self.reach) if self.keys else self
+
     def of_region(self, months: int | None, reach: float | None) -> "Coverage":
         """For the words of a remark. As in the view covered_regions, its reach counts only if the country has a gap."""
         return Coverage(months, reach if self.gaps else None)

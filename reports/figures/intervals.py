@@ -2,7 +2,7 @@
 
 import math
 from collections import defaultdict
-from collections.abc import Callable, Collection, Mapping
+from collections.abc import Callable, Collection, Iterable, Mapping
 from typing import Any
 
 from fireledger.reports.scope import HERE, ReportScope
@@ -53,9 +53,20 @@ def approaches_note(intervals: Mapping[str, Any]) -> str | None:
     for name, row in intervals.items():
         if row:
             names[row.approach].append(name)
-    if len(names) == 2:
-        return f"Intervals are by {_APPROACHES[2]}; for {', '.join(names[1])}, by {_APPROACHES[1]}."
-    return f"Intervals are by {_APPROACHES[min(names)]}." if names else None
+    if not names:
+        return None
+    others = f"; for {', '.join(names[1])}, by {_APPROACHES[1]}" if len(names) == 2 else ""
+    note = f"Intervals are by {_APPROACHES[max(names)]}{others}."
+    return " ".join(filter(None, [note, zero_note(intervals.values())]))
+
+
+def zero_note(intervals: Iterable[Any]) -> str | None:
+    if not any(row and row.approach == 1 and row.tonnes and not row.low_tonnes for row in intervals):
+        return None
+    return (
+        "Error propagation gives a symmetric interval, so one that is wider than ±100 % is cut off at 0."
+        " That does not mean that the emissions may be zero."
+    )
 
 
 def _gas(species: str) -> str:

@@ -41,11 +41,6 @@ def mean(amounts: Collection[Amount]) -> Amount:
     return summed if isinstance(summed, str) else join_keys(map(withheld, amounts)) or summed / len(amounts)
 
 
-def key_of_uncounted_co2(rules: Iterable[str], *, has_factor: bool = True) -> str:
-    """Of fires that have no figure of CO2, from the views' column `co2`. A declared key holds without a factor too."""
-    return join_keys(rule if rule in MEANINGS else "NA" if rule == "memo" and has_factor else "NE" for rule in rules)
-
-
 def explain_keys(rows: Iterable[Iterable[Amount]]) -> str:
     """The meanings of the keys that stand in these cells."""
     used = {key for row in rows for cell in row if isinstance(cell, str) for key in cell.split(",")}

@@ -7,7 +7,6 @@ from string import ascii_uppercase
 from fireledger.reports.workbook.inventory import GASES, Entries, Fire
 from fireledger.reports.workbook.sheet import (
     NA,
-    NE,
     YEAR,
     Cell,
     Formula,
@@ -100,36 +99,41 @@ def _cells(year: int, fire: Fire, of_year: Sequence[Fire]) -> Iterator[Cell]:
     yield from factors.values()
     for gas, factor in factors.items():
         formula = Formula(f"{DRY_MATTER}{fire.line}*{_FACTOR[gas]}{fire.line}/1000")
-        yield factor if isinstance(factor, Key) else SheetFigure(fire.tonnes[gas] or 0, formula=formula)
-    yield from (fire.co2["crt"], fire.technique, _remark(fire))
+        tonnes = fire.tonnes[gas]
+        yield SheetFigure(tonnes, formula=formula) if tonnes is not None and fire.dry_matter_t else factor
+    yield from (fire.keys["crt"].treatment, fire.technique, _remark(fire))
 
 
 def _activity(fire: Fire, hosts: Sequence[Fire]) -> list[Value]:
     """Its area, fuel, completeness and dry matter. `hosts` have the area of a fuel that has none of its own."""
-    if fire.dry_matter_t is None:
-        return [_input(fire.burned_ha), NE, NE, NE]
+    if not fire.dry_matter_t:
+        return [_input(fire.burned_ha), *[_mass_key(fire)] * 3]
     if fire.by_mass:
-        return [NA, NA, NA, _input(fire.dry_matter_t)]
+        return [Key(fire.keys["crt"].area_key), NA, NA, _input(fire.dry_matter_t)]
     area = _input(fire.burned_ha)
     if not fire.burned_ha:
         area = SheetFigure(sum(host.burned_ha for host in hosts), formula=sum_of(hosts, AREA))
     fuel_t = fire.fuel_t or fire.dry_matter_t
     product = Formula("*".join(f"{column}{fire.line}" for column in (AREA, FUEL, _COMPLETENESS)))
-    completeness = fire.dry_matter_t / fuel_t if fuel_t else 1
+    completeness = fire.dry_matter_t / fuel_t
     return [area, _input(fuel_t / area.value), _input(completeness), SheetFigure(fire.dry_matter_t, formula=product)]
 
 
 def _factor(fire: Fire, gas: str) -> Value:
-    if (tonnes := fire.tonnes[gas]) is None:
-        return NE
-    return _input(1000 * tonnes / fire.dry_matter_t) if fire.dry_matter_t else NA
+    if (tonnes := fire.tonnes[gas]) is None or not fire.dry_matter_t:
+        return _mass_key(fire)
+    return _input(1000 * tonnes / fire.dry_matter_t)
+
+
+def _mass_key(fire: Fire) -> Key:
+    return Key(fire.keys["crt"].mass_key)
 
 
 def _remark(fire: Fire) -> str:
     if fire.not_estimated:
         return f"No estimate: {fire.not_estimated}"
     if not fire.dry_matter_t:
-        return "No fuel burned, so no factor is implied, and its emissions do not follow changes"
+        return "No estimate: it has no fuel"
     if fire.by_mass:
         return f"Factors: {fire.factor_group}. The activity is a mass or a harvest"
     moved = f". Its CO2 is filed in {fire.co2_code}" * (fire.co2_code != fire.row_code)

@@ -7,10 +7,12 @@ from math import fsum
 from typing import NamedTuple
 
 from fireledger.reports.figures.cells import AREA_HA, DRY_MATTER_T, CrtCell
-from fireledger.reports.figures.keys import join_keys, key_of_uncounted_co2
+from fireledger.reports.figures.keys import join_keys, withheld
 from fireledger.reports.workbook.calculation import AREA, DRY_MATTER, EMISSION, FUEL, gwp_name, sum_of
 from fireledger.reports.workbook.inventory import ELSEWHERE, MEMO, Fire
-from fireledger.reports.workbook.sheet import IE, NA, NE, Formula, Key, SheetFigure, Value
+from fireledger.reports.workbook.sheet import NA, Formula, Key, SheetFigure, Value
+
+_CO2_KEYS = {"CO2": "counted_co2_key", MEMO: "memo_co2_key", ELSEWHERE: "elsewhere_co2_key"}
 
 
 class RowStatus(NamedTuple):
@@ -40,10 +42,7 @@ class Entry:
         figure = _hectares(self._with_area, unit_ha, self._has_mass or not self.status.is_whole)
         if self.cell:
             return self._filed(self.cell(AREA_HA), unit_ha, figure.formula, self._has_mass)
-        if not self.fires:
-            return Key(self.status.key)
-        # A fuel that has no area burns on that of another row, as organic soil does under its vegetation.
-        return figure if self._with_area else NA if self._has_mass else IE
+        return figure if self._with_area else self._key(self.fires, "area_key")
 
     def unestimated_area(self) -> Value:
         return self._unestimated_ha if self.fires else self.area()
@@ -55,8 +54,7 @@ class Entry:
         return ratio(self._fuel_kt, self._estimated_ha, 1000)
 
     def combustion_factor(self) -> Value:
-        by_area_kt = self._kilotonnes([(fire, fire.dry_matter_t) for fire in self._by_area], DRY_MATTER)
-        return ratio(by_area_kt, self._fuel_kt)
+        return ratio(self._on_area_kt(lambda fire: fire.dry_matter_t, DRY_MATTER), self._fuel_kt)
 
     def emission_kt(self, gas: str) -> Value:
         if gas not in self._emissions:
@@ -66,13 +64,15 @@ class Entry:
     def co2e_kt(self, gwps: Mapping[str, float]) -> Value:
         masses = {gas: self.emission_kt(gas) for gas in gwps}
         known = {gas: mass for gas, mass in masses.items() if isinstance(mass, SheetFigure)}
+        live = {gas: mass.formula for gas, mass in known.items() if mass.formula}
+        formula = Formula("+".join(f"{{}}*{gwp_name(gas)}" for gas in live), tuple(live.values())) if live else None
+        if self.cell:
+            return self._filed(self.cell("CO2e"), 1000, formula)
         if not known:
             return Key(join_keys(str(masses[gas]) for gas in ("CH4", "N2O")))
         total = fsum(mass.value * gwps[gas] for gas, mass in known.items())
-        partial = NE in masses.values() or any(mass.partial for mass in known.values())
-        live = {gas: mass.formula for gas, mass in known.items() if mass.formula}
-        formula = Formula("+".join(f"{{}}*{gwp_name(gas)}" for gas in live), tuple(live.values()))
-        return SheetFigure(total, partial, formula if live else None)
+        partial = any(withheld(mass) for mass in masses.values() if isinstance(mass, Key))
+        return SheetFigure(total, partial or any(mass.partial for mass in known.values()), formula)
 
     def factor_g_kg(self, gas: str) -> Value:
         """The implied factor: the emission over the dry matter burned."""
@@ -129,24 +129,37 @@ class Entry:
     def _dry_matter_kt(self) -> Value:
         if self.cell:
             return self._filed(self.cell(DRY_MATTER_T), 1000, sum_of(self.fires, DRY_MATTER, per=1000))
-        return self._kilotonnes([(fire, fire.dry_matter_t) for fire in self.fires], DRY_MATTER)
+        masses = [(fire, fire.dry_matter_t) for fire in self.fires]
+        return self._kilotonnes(masses, DRY_MATTER) or self._key(self.fires, "mass_key")
 
     @cached_property
     def _fuel_kt(self) -> Value:
-        return self._kilotonnes([(fire, fire.fuel_t) for fire in self._by_area], AREA, FUEL)
+        return self._on_area_kt(lambda fire: fire.fuel_t, AREA, FUEL)
+
+    def _on_area_kt(self, tonnes_of: Callable[[Fire], float | None], *columns: str) -> Value:
+        """A mass of the fires that have an area. If none has, it takes the key of the area."""
+        if not self._by_area:
+            return self._key(self.fires, "area_key")
+        masses = [(fire, tonnes_of(fire)) for fire in self._by_area]
+        return self._kilotonnes(masses, *columns) or self._key(self._by_area, "mass_key")
 
     def _emission_kt(self, gas: str) -> Value:
         masses, column = self._tonnes(gas), EMISSION.get(gas, EMISSION["CO2"])
         if self.cell and gas in EMISSION:
             return self._filed(self.cell(gas), 1000, sum_of((fire for fire, _ in masses), column, per=1000))
-        if gas == "CO2" and self.co2_fires and all(tonnes is None for _, tonnes in masses):
-            has_factor = any(fire.tonnes["CO2"] is not None for fire in self.co2_fires)
-            return Key(key_of_uncounted_co2((fire.co2[self.system] for fire in self.co2_fires), has_factor=has_factor))
-        return self._kilotonnes(masses, column)
+        if figure := self._kilotonnes(masses, column):
+            return figure
+        if gas not in _CO2_KEYS:
+            return self._key(self.fires, "mass_key")
+        return self._key(self.co2_fires, _CO2_KEYS[gas]) if self.co2_fires else self._key(self.fires, "moved_co2_key")
+
+    def _key(self, fires: Sequence[Fire], column: str) -> Key:
+        """The keys that a column of the view fire_keys gives these fires, or without fires the key of the row."""
+        return Key(join_keys(getattr(fire.keys[self.system], column) for fire in fires) or self.status.key)
 
     def _tonnes(self, gas: str) -> list[tuple[Fire, float | None]]:
         """Of each fire that the gas applies to."""
-        if gas not in ("CO2", MEMO, ELSEWHERE):
+        if gas not in _CO2_KEYS:
             return [(fire, fire.tonnes[gas]) for fire in self.fires]
         return [(fire, fire.tonnes["CO2"]) for fire in self.co2_fires if fire.co2_column(self.system) == gas]
 
@@ -156,12 +169,10 @@ class Entry:
             return Key(cell.amount)
         return SheetFigure(cell.amount / per, partial or not cell.is_whole, formula)
 
-    def _kilotonnes(self, masses: Sequence[tuple[Fire, float | None]], *columns: str) -> Value:
+    def _kilotonnes(self, masses: Sequence[tuple[Fire, float | None]], *columns: str) -> SheetFigure | None:
         """The sum of masses in tonnes, of which those without an estimate are None."""
-        if not masses:
-            return NA if self.fires else Key(self.status.key)
         if not (known := [(fire, tonnes) for fire, tonnes in masses if tonnes is not None and fire.dry_matter_t]):
-            return NE
+            return None
         partial = not self.status.is_whole or any(tonnes is None and fire.dry_matter_t != 0 for fire, tonnes in masses)
         terms = masses if len(columns) == 1 else known  # a sum passes over keys, so its ranges need no holes
         formula = sum_of((fire for fire, _ in terms), *columns, per=1000)

@@ -2,6 +2,7 @@
 
 from collections import defaultdict
 from dataclasses import dataclass
+from operator import attrgetter
 from typing import Any, NamedTuple
 
 from fireledger.reports.figures.cells import Cells
@@ -38,10 +39,13 @@ _FIRES = f"""
     ) both_views
     GROUP BY {_KEYS}, not_estimated HAVING sum(burned_ha) > 0 OR sum(dry_matter_t) > 0
     ORDER BY {_KEYS}, not_estimated"""
+_KIND = ("year", "category", "method_class", "fire_type", "converted", "organic_soil", "code", "co2", "overrules")
+"""What tells the rows of the view fire_keys apart, beside their system."""
+_kind_of = attrgetter(*_KIND)
 _UNMANAGED = f"SELECT year, sum(burned_ha) FROM activity_detail WHERE {HERE} AND NOT managed GROUP BY year"
 _REGION_COVERAGE = f"SELECT zone_set, region, year, months_covered, reach FROM coverage_by_region_year WHERE {HERE}"
 
-_Mapping = dict[tuple[str, str], dict[str, Any]]
+_BySystem = dict[tuple[Any, ...], dict[str, Any]]
 
 
 class Region(NamedTuple):
@@ -67,8 +71,8 @@ class Fire(NamedTuple):
     co2_code: str
     """The row that its CO2 is filed in."""
     ipcc_code: str
-    co2: dict[str, str]
-    """How each system treats its CO2."""
+    keys: dict[str, Any]
+    """Its row of the view fire_keys in each system: how its CO2 is treated, and the keys of what has no figure."""
     burned_ha: float
     """0 if it burns on the area of another fuel, or is given as a mass."""
     by_mass: bool
@@ -93,7 +97,7 @@ class Fire(NamedTuple):
         return _TYPES_IN_WORDS[self.fire_type]
 
     def co2_column(self, system: str) -> str:
-        return {"counted": "CO2", "IE": ELSEWHERE}.get(self.co2[system], MEMO)
+        return {"counted": "CO2", "IE": ELSEWHERE}.get(self.keys[system].treatment, MEMO)
 
     @property
     def land(self) -> tuple[object, ...]:
@@ -108,6 +112,8 @@ class Entries:
     fires: dict[int, list[Fire]]
     unmanaged_ha: dict[int, float]
     coverage: dict[int, Coverage]
+    withheld_rows: set[tuple[int, str]]
+    """The years and finest rows for which a table gives NE, C or FX."""
     region_fires: dict[tuple[Region, int], list[Fire]]
     region_coverage: dict[tuple[Region, int], Coverage]
     region_keys: dict[tuple[str, str, int], str]
@@ -138,16 +144,20 @@ class Entries:
 
 def read_entries(scope: ReportScope) -> Entries:
     places = scope.rows("SELECT * FROM reporting_categories WHERE run = %(run)s")
-    mapping: _Mapping = defaultdict(dict)
+    mapping: _BySystem = defaultdict(dict)
     for row in places:
         mapping[row.category, row.fire_type][row.system] = row
+    keys: _BySystem = defaultdict(dict)
+    for row in scope.rows(f"SELECT * FROM fire_keys WHERE {HERE}"):
+        keys[_kind_of(row)][row.system] = row
     coverage = read_coverage(scope)
-    fires = {year: each for (_, year), each in _read_fires(scope, mapping, "country").items()}
+    fires = {year: each for (_, year), each in _read_fires(scope, mapping, keys, "country").items()}
     return Entries(
         fires={year: fires.get(year, []) for year in scope.years},
         unmanaged_ha=dict(scope.rows(_UNMANAGED)),
         coverage=coverage,
-        region_fires=_read_fires(scope, mapping, "regions"),
+        withheld_rows=set(scope.rows(f"SELECT year, code FROM withheld_rows WHERE {HERE}")),
+        region_fires=_read_fires(scope, mapping, keys, "regions"),
         region_coverage={
             (Region(zone_set, name), year): coverage[year].of_region(months, reach)
             for zone_set, name, year, months, reach in scope.rows(_REGION_COVERAGE)
@@ -162,10 +172,14 @@ def read_entries(scope: ReportScope) -> Entries:
     )
 
 
-def _read_fires(scope: ReportScope, mapping: _Mapping, places: str) -> dict[tuple[Region, int], list[Fire]]:
+def _read_fires(
+    scope: ReportScope, mapping: _BySystem, keys: _BySystem, places: str
+) -> dict[tuple[Region, int], list[Fire]]:
     fires: dict[tuple[Region, int], list[Fire]] = defaultdict(list)
     for line, row in enumerate(scope.rows(_FIRES.format(_PLACES[places]), gases=list(GASES)), FIRST_ROW):
-        fire = _fire(row, mapping[row.category, row.fire_type], line if places == "country" else None)
+        fire = _fire(
+            row, mapping[row.category, row.fire_type], keys[_kind_of(row)], line if places == "country" else None
+        )
         fires[Region(row.zone_set, row.region), row.year].append(fire)
     for each in fires.values():
         with_area = {fire.land for fire in each if fire.burned_ha and fire.factor_group}
@@ -173,8 +187,7 @@ def _read_fires(scope: ReportScope, mapping: _Mapping, places: str) -> dict[tupl
     return dict(fires)
 
 
-def _fire(row: Any, places: dict[str, Any], line: int | None) -> Fire:
-    is_set = row.overrules or row.organic_soil
+def _fire(row: Any, places: dict[str, Any], keys: dict[str, Any], line: int | None) -> Fire:
     return Fire(
         line=line,
         category=row.category,
@@ -188,7 +201,7 @@ def _fire(row: Any, places: dict[str, Any], line: int | None) -> Fire:
         subdivision=row.subdivision,
         co2_code=row.co2_code or row.code,
         ipcc_code=places["ipcc2006"].reporting_category,
-        co2={"ipcc2006": row.co2 if is_set else "memo" if places["ipcc2006"].memo else "counted", "crt": row.co2},
+        keys=keys,
         burned_ha=row.burned_ha,
         by_mass=False,
         dry_matter_t=row.dry_matter_t,

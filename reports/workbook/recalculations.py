@@ -5,6 +5,7 @@ from itertools import groupby
 from math import fsum
 from typing import Any
 
+from fireledger.reports.figures.baselines import has_baseline
 from fireledger.reports.figures.cells import SECTORS, is_under
 from fireledger.reports.figures.keys import total
 from fireledger.reports.numbers import Amount
@@ -39,7 +40,8 @@ def recalculation_sheet(scope: ReportScope, inventory: Entries) -> Worksheet:
     """The workbook of a frozen inventory sets that against today's run, as its report does."""
     ((is_frozen,),) = scope.rows("SELECT frozen_at IS NOT NULL FROM runs WHERE run = %(run)s")
     co2e = f"CO2e ({inventory.gwp_set})"
-    found = scope.rows(_ROWS.format(side="baseline" if is_frozen else "run"), species=[*GASES, co2e])
+    query = _ROWS.format(side="baseline" if is_frozen else "run")
+    found = scope.rows(query, species=[*GASES, co2e]) if has_baseline(scope) else []
     rows = [
         row
         for _, of_year in groupby(map(_without_secret, found), lambda row: (row.baseline, row.year))

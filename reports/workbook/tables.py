@@ -132,9 +132,7 @@ def _overview(inventory: Entries) -> list[SheetColumn]:
 def _worksheet_lines(inventory: Entries, category: IpccCategory) -> Iterator[Line]:
     for year in inventory.fires:
         total = entry_of_worksheet(inventory, year, category)
-        yield from (
-            Line([year, name], part) for name, part in _split(total, inventory.coverage[year].gaps, _subcategory)
-        )
+        yield from (Line([year, name], part) for name, part in _split(inventory, year, total, _subcategory))
         yield Line([year, "Total"], total, is_total=True)
 
 
@@ -143,7 +141,7 @@ def _table_lines(inventory: Entries, table: str) -> Iterator[Line]:
     for year in inventory.fires:
         for code in [table] if table == "3.F" else inventory.cells.parts(table):
             entry = entry_of_code(inventory, year, code)
-            parts = _split(entry, inventory.coverage[year].gaps, lambda fire: fire.type_in_words)
+            parts = _split(inventory, year, entry, lambda fire: fire.type_in_words)
             if len(parts) < 2:
                 parts = [(parts[0][0] if parts else "All", entry)]
             yield from (Line([year, code, titles[code], name], part) for name, part in parts)
@@ -154,10 +152,17 @@ def _subcategory(fire: Fire) -> str:
     return ", ".join([fire.name, *[fire.fire_type] * (fire.fire_type != "unspecified"), *fire.details])
 
 
-def _split(entry: Entry, gaps: list[str], name_of: Callable[[Fire], str]) -> list[tuple[str, Entry]]:
-    """Its parts lack what the year lacks, and not each other's fires."""
+def _split(inventory: Entries, year: int, entry: Entry, name_of: Callable[[Fire], str]) -> list[tuple[str, Entry]]:
+    """Its parts lack what the year lacks, and not each other's fires. A key in a table touches only its own row."""
     parts: dict[str, tuple[list[Fire], list[Fire]]] = defaultdict(lambda: ([], []))
     for place, fires in enumerate((entry.fires, entry.co2_fires)):
         for fire in fires:
             parts[name_of(fire)][place].append(fire)
-    return [(name, Entry(*parts[name], RowStatus("IE", not gaps, gaps), entry.system)) for name in sorted(parts)]
+
+    def part(fires: list[Fire], co2_fires: list[Fire]) -> Entry:
+        coverage = inventory.coverage[year]
+        if not any((year, fire.row_code) in inventory.withheld_rows for fire in (*fires, *co2_fires)):
+            coverage = coverage.without_keys()
+        return Entry(fires, co2_fires, RowStatus("IE", not coverage.gaps, coverage.gaps), entry.system)
+
+    return [(name, part(*parts[name])) for name in sorted(parts)]

@@ -20,7 +20,8 @@ _PERCENT_AT_95 = 196
 _CHOSEN = "run = %(run)s AND country = %(country)s AND year = ANY(%(ends)s) AND species = ANY(%(species)s)"
 _NOTE = (
     "Percentages are half of the 95 % interval. The interval and its combined percentage are by the approach that "
-    "the row names: 2 is Monte Carlo. All else is by error propagation. Rows share errors, so those of a sum are not "
+    "the row names: 2 is Monte Carlo. All else is by error propagation. Its interval is symmetric, so one "
+    "that is wider than ±100 % is cut off at 0. Rows share errors, so those of a sum are not "
     "those of its rows added in quadrature. In a trend, errors of area are new each year and all others are not. "
     "Its table says what a starred figure lacks. Nothing here follows the sheet Calculation."
 )

@@ -13,7 +13,7 @@ def test_stages_status_and_formats(work):
         **{"=1+1": (19, -16, 20.009, -14), "[red]\x1b[0m'; --": (20.009, -16, 21, -14)}
     )
     assert work.command("ingest", "burned", "provinces").returncode == 0
-    assert '"cover" has no file loaded' in work.command("compute").stderr
+    assert 'no file of "cover" is loaded' in work.command("compute").stderr
     before = work.command("status")
     assert before.returncode == 1  # the compute failed
     assert "not computed" in before.stdout
@@ -65,5 +65,5 @@ def test_a_terminal_gets_a_progress_bar(work):
 
 def test_the_demo_does_not_overwrite_a_project(work):
     refused = subprocess.run([*COMMAND, "demo", work.write().parent], capture_output=True, text=True)
-    assert "holds other work" in refused.stderr
+    assert "contains other files" in refused.stderr
     assert work.name in work.path.read_text()

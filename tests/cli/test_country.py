@@ -99,7 +99,10 @@ def test_tiles_do_not_hide_a_missing_province_nor_latitude_a_wrong_climate(work)
     work.polygons([({"name": "West", "country": "LSO"}, (27.5, -30.2, 29, -28.7))])
     work.update()
     status, detail = work.check("outside_zones")
-    assert (status, bool(re.search(r"may not be abroad, since the zones cover only 8\d% of LSO", detail))) == (
+    assert (
+        status,
+        bool(re.search(r"may be inside the country, because the zones cover only 8\d% of LSO", detail)),
+    ) == (
         "warn",
         True,
     )
@@ -131,7 +134,7 @@ def test_years_follow_what_modis_has(site, caplog):
     project = init("ZMB", "2025", "data")
     assert (span(project, "burned"), span(project, "cover")) == ([2025, 2025], [2023, 2025])
     assert project["datasets"]["burned"]["download"]["folder"] == "data/burned"
-    assert "2025 may not be published whole" in caplog.text
+    assert "Some months of 2025 may not be published yet" in caplog.text
 
 
 @pytest.mark.parametrize(
@@ -139,10 +142,10 @@ def test_years_follow_what_modis_has(site, caplog):
     [
         (None, None, "needs a country"),
         ("Zambija", None, 'Did you mean "Zambia"'),
-        ("ZMB", "1990-2020", "no whole year before 2001"),
-        ("ZMB", "2020-2026", "2026 has not begun"),
+        ("ZMB", "1990-2020", "no complete year before 2001"),
+        ("ZMB", "2020-2026", "2026 has not started"),
         ("ZMB", "2020-2010", "--years 2010-2020"),
-        ("ZMB", "recent", "no year or span"),
+        ("ZMB", "recent", "not a year or a range"),
     ],
 )
 def test_mistakes_write_nothing(site, country, years, words):
@@ -156,15 +159,17 @@ def test_mistakes_write_nothing(site, country, years, words):
     [
         ("Fiji", ""),
         ("RUS", "climate"),
-        ("USA", "far-off"),
-        ("France", "far-off"),
-        ("NZ", "far-off"),
+        ("USA", "remote territories"),
+        ("France", "remote territories"),
+        ("NZ", "remote territories"),
         ("GUF", "one tile"),
     ],
 )
 def test_cautions_for_a_country(site, caplog, country, cautions):
     init(country)
-    assert [word for word in ("climate", "far-off", "one tile") if word in caplog.text] == [cautions] * bool(cautions)
+    assert [word for word in ("climate", "remote territories", "one tile") if word in caplog.text] == [cautions] * bool(
+        cautions
+    )
 
 
 def test_the_lines_for_a_climate_map_can_be_taken_in(site):

@@ -101,7 +101,7 @@ def test_a_worker_killed(slow, table):
     process = start(slow)
     wait_for(slow, table)
     psutil.Process(process.pid).children()[0].kill()
-    assert "a worker died" in finish(slow, process)
+    assert "a worker process stopped" in finish(slow, process)
 
 
 def test_a_file_that_crashes_its_reader_stops_no_other(work, monkeypatch):
@@ -119,7 +119,7 @@ def test_the_database_stopped_abruptly(slow, cluster):
     process = start(slow)
     wait_for(slow, "piece")
     os.kill(int((cluster.data / "postmaster.pid").read_text().split()[0]), signal.SIGQUIT)  # no checkpoint is written
-    assert "the database went away" in finish(slow, process)
+    assert "the connection to the database was lost" in finish(slow, process)
 
 
 @pytest.mark.parametrize("table", ["source_file", "piece"])
@@ -130,7 +130,7 @@ def test_dropped_connections(slow, table):
         "SELECT pg_terminate_backend(pid) FROM pg_stat_activity"
         " WHERE datname = current_database() AND pid <> pg_backend_pid()"
     )
-    assert "the database went away" in finish(slow, process)
+    assert "the connection to the database was lost" in finish(slow, process)
 
 
 @pytest.mark.parametrize("table", ["burn", "piece_tile", "run_check"])

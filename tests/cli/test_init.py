@@ -40,7 +40,7 @@ def test_a_folder_of_downloads(work):
     text = work.path.read_text()
     assert 'files = "modis/MCD64A1.061_Burn_Date_doy*_aid0001.tif"' in text
     assert text.count("# Left out") == 3
-    with pytest.raises(InputError, match="exists already"):
+    with pytest.raises(InputError, match="already exists"):
         write_project(work.folder, work.path)
 
 
@@ -83,10 +83,13 @@ def test_inspect_a_dataset_and_a_file_of_it(files, capsys):
     before = set(files.folder.rglob("*"))
     done = subprocess.run([*COMMAND, "inspect", "burned"], capture_output=True, text=True)
     assert done.returncode == 1
-    assert '  unit: km2, by its name\n    its name: "km2"\n    the preset: "m2"\n' in done.stdout
-    assert "  year: 2019, by its folder\n" in done.stdout
-    assert "holds: 1 layer; 2019; 75.0 ha" in done.stdout
-    assert 'refused: a_km2.tif leaves its unit in doubt (its metadata: "ha"; its name: "km2"' in done.stdout
+    assert '  unit: km2, from its name\n    its name: "km2"\n    the preset: "m2"\n' in done.stdout
+    assert "  year: 2019, from its folder\n" in done.stdout
+    assert "contains: 1 layer; 2019; 75.0 ha" in done.stdout
+    assert (
+        "refused: a_km2.tif gives unclear or conflicting information about its unit"
+        ' (its metadata: "ha"; its name: "km2"' in done.stdout
+    )
     assert set(files.folder.rglob("*")) == before
     assert print_inspection("data/2019/a_km2.tif", DEFAULT_PROJECT)
     assert capsys.readouterr().out.split()[-4:] == ["2019", "75.00", "all", "75.00"]
@@ -192,14 +195,14 @@ def test_init_asks_what_it_cannot_tell(files, caplog):
     table = "Season,Cause,Vegetation,Area\n2019/20,arson,Cork oak,1\n2019/20,lightning,Cork oak,2\n2019/20,,Maize,4\n"
     text, _ = written(files, {"fires.csv": table}, "USA")
     for key in ("season_year", "unit", "repeated_rows", "inputs.climate_zone"):
-        assert f'\n# {key} = "?"\n' in text and f"must state {key.removeprefix('inputs.')}" in caplog.text
+        assert f'\n# {key} = "?"\n' in text and f"needs the setting {key.removeprefix('inputs.')}" in caplog.text
     assert '# [strata."Cork oak"]' in text and "strata.Maize" not in text
 
 
 @pytest.mark.parametrize(
     ("table", "country", "doubt"),
     [
-        ("country,year,area (ha)\nMalawi,2020,1\n", "ZMB", "no rows of ZMB"),
+        ("country,year,area (ha)\nMalawi,2020,1\n", "ZMB", "no rows for ZMB"),
         ("year,category,area (ha)\n2020,forest,1\n", None, "run init with --country"),
     ],
 )

@@ -120,7 +120,7 @@ def test_the_sums_that_are_shown_leave_out_a_total_in_any_column(last, expected)
 
 def test_a_unit_at_the_end_of_a_header_is_warned_of_and_not_asked():
     save("fires.csv", "year,luas_terbakar_km2\n2020,5\n")
-    assert 'to be in "km2"' in at_a_terminal(["forest"], "--country", "ZMB")
+    assert 'in the unit "km2"' in at_a_terminal(["forest"], "--country", "ZMB")
     assert hectares() == 500 and "unit" not in keys()  # with the key, update would not warn
 
 
@@ -199,7 +199,7 @@ def test_inspect_writes_every_figure_and_why_it_is_left_out():
     ]
     assert found[:2] == [["3", "2019", "'=North", "150", "", ""], ["3", "2020", "'=North", "", "NE", ""]]
     assert found[4] == ["5", "2019", "Total", "450", "", 'rows of totals or means: "Total"']
-    with pytest.raises(InputError, match="one of the files that are read"):
+    with pytest.raises(InputError, match="one of the input files"):
         print_inspection("burned", DEFAULT_PROJECT, Path("data/fires.csv"))
 
 

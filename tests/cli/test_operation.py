@@ -98,7 +98,7 @@ def test_a_download_cut_short_ends_with_the_totals_of_a_clean_run(work, site):
         "retries": 1,
     }
     work.datasets["burned"] = {"product": "mcd64a1", "download": download}
-    assert "cut short" in work.error()
+    assert "the reply is incomplete" in work.error()
     assert work.area() == 100
     site.serve("/2020-09.tif", reply(september))
     work.update()

@@ -18,6 +18,8 @@ from tests import forked
 from tests.filings import QUANTITIES, finest, with_sums, write_filing
 from tests.work import FOREST as FOREST_CLASS
 
+pytestmark = pytest.mark.slow
+
 A1B = "4(IV).A.1.b"
 FOREST = {(A1B, None): (100, None, 3160, 13.6, 0.4)}  # 20 t/ha of tropical forest
 CRF = {"is_crt": False, "corner": ("Submission 2023 v2", "ZAMBIA")}
@@ -143,24 +145,24 @@ def test_implied_values_say_so(work):
     [
         ({("4(IV).E", None): (None, 1000, 1600, 4, 0.2)}, 4, "is put in 4(IV).E.1.b (2020: 1,600 t of CO2, 4 t of CH4"),
         (FOREST | {("4(IV)", None): (None, None, 3160, 20, 0.4)}, 13.6, "is left out (2020: 6.4 t of CH4)"),
-        (FOREST | {(A1B, "Peat"): (100, None, 3160, 20, 0.4)}, 13.6, "only the row is taken (2020: 6.4 t of CH4)"),
+        (FOREST | {(A1B, "Peat"): (100, None, 3160, 20, 0.4)}, 13.6, "only the row is used (2020: 6.4 t of CH4)"),
         ({(A1B, None): (None, 2, 3160, 13.6, 0.4)}, 13.6, "is too small for its emissions"),
-        ({(A1B, None): ("C", None, 3160, 13.6, 0.4)}, 13.6, "has no figure of activity"),
+        ({(A1B, None): ("C", None, 3160, 13.6, 0.4)}, 13.6, "has no activity value"),
         (FOREST | {(A1B, "Public"): (50, None, 1580, 6.8, 0.2), (A1B, "Army"): ("C", None, "C", "C", "C")}, 13.6, ""),
     ],
 )
 def test_what_is_not_taken_over_is_named_with_its_tonnes(work, given, ch4_t, words):
     assert start(work, {2020: given}, **CRF)[2020, "4(IV)", None, "CH4"] == approx(ch4_t)
-    said = work.path.read_text().partition("# Not taken over")[2].replace("\n# ", " ")
+    said = work.path.read_text().partition("# Not imported")[2].replace("\n# ", " ")
     assert words in said if words else not said
 
 
 @pytest.mark.parametrize(
     ("year", "corner", "words"),
     [
-        (2019, ("ITA-CRT-2025-V1.0", "Italy"), r"of 2 countries: ITA \(other.xlsx\), ZMB \(crt_2020.xlsx\)"),
-        (2019, ("ZMB-CRT-2025-V1.1", "Zambia"), r"of 2 submissions: ZMB-CRT-2025-V1.0 \(crt_2020.xlsx\), ZMB-CRT"),
-        (2020, ("ZMB-CRT-2025-V1.0", "Zambia"), r"2 workbooks are of 2020: \S*crt_2020.xlsx, \S*other.xlsx"),
+        (2019, ("ITA-CRT-2025-V1.0", "Italy"), r"from 2 countries: ITA \(other.xlsx\), ZMB \(crt_2020.xlsx\)"),
+        (2019, ("ZMB-CRT-2025-V1.1", "Zambia"), r"from 2 submissions: ZMB-CRT-2025-V1.0 \(crt_2020.xlsx\), ZMB-CRT"),
+        (2020, ("ZMB-CRT-2025-V1.0", "Zambia"), r"2 workbooks are for the year 2020: \S*crt_2020.xlsx, \S*other.xlsx"),
     ],
 )
 def test_a_mixed_folder_is_refused_by_init_and_by_update(work, year, corner, words):
@@ -204,13 +206,13 @@ def test_an_area_after_years_of_mass_is_questioned(work):
     add(work.folder / "activity.csv", '2021,"Forest land (remaining), wildfires",wildfire,no,50,\n')
     update(work)
     found = work.check("filed_jumps", "national")[1]
-    assert f"{A1B}: the activity is a mass in 2020, and an area with a fuel of 19.8 t/ha in 2021." in found
+    assert f"{A1B}: the activity is a mass in 2020, but an area with a fuel of 19.8 t/ha in 2021." in found
 
 
 def test_init_overwrites_no_file(work):
     filed(work, {2020: FOREST})
     work.text("activity.csv", "mine")
-    with pytest.raises(InputError, match=r"activity\.csv exists already"):
+    with pytest.raises(InputError, match=r"activity\.csv already exists"):
         write_project(work.folder / "filed", work.path)
     assert ((work.folder / "activity.csv").read_text(), work.path.exists()) == ("mine", False)
 
@@ -238,18 +240,18 @@ def test_the_review_asks_what_a_reviewer_would(work):
     start(work, years, crops={"Wheat": (4, 0.9, 25_000, 1, 0.8, 0.1, 0.9)}, reasons=[reason])
     assert {name: work.check(name, "national")[1].splitlines()[:-1] for name in REVIEW} == {
         "filed_parameters": [
-            "3.F.1.a: in ZMB-CRT-2025-V1.0, the harvest and its fractions do not give the dry matter of 2019 to 2020."
-            " In 2020 they give 1,800 t, but 3,600 t is filed."
+            "3.F.1.a: in ZMB-CRT-2025-V1.0, the harvest and its fractions do not give the reported dry matter for"
+            " 2019 to 2020. In 2020 they give 1,800 t, but 3,600 t is reported."
         ],
         "filed_factors": [
-            f"{A1B}: the fuel consumed is 400 t/ha in 2020, and the IPCC gives 8.1 to 168.",
-            f"{A1B}: the factor of N2O is 2 g/kg in 2020, and the IPCC gives 0.2.",
+            f"{A1B}: the fuel consumed is 400 t/ha in 2020, but the IPCC gives 8.1 to 168.",
+            f"{A1B}: the factor of N2O is 2 g/kg in 2020, but the IPCC gives 0.2.",
         ],
         "filed_jumps": [
-            f"{A1B}: the fuel consumed goes from 20 in 2019 to 400 in 2020 (t/ha).",
-            f"{A1B}: the factor of N2O goes from 0.2 in 2019 to 2 in 2020 (g/kg).",
+            f"{A1B}: the fuel consumed changes from 20 in 2019 to 400 in 2020 (t/ha).",
+            f"{A1B}: the factor of N2O changes from 0.2 in 2019 to 2 in 2020 (g/kg).",
         ],
-        "filed_keys": [f"{peat}: the key of CH4 and N2O changes from NO in 2019 to NE in 2020."],
+        "filed_keys": [f"{peat}: the notation key of CH4 and N2O changes from NO in 2019 to NE in 2020."],
         "filed_reasons": [f"{peat}: no reason is given for NE of N2O in 2020."],
     }
 

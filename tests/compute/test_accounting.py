@@ -54,7 +54,7 @@ def test_eleven_months_are_an_incomplete_year(work):
         work.raster(f"burned/burn_2020-{month:02}.tif", [0])
     work.update()
     assert work.rows("SELECT DISTINCT months_covered FROM emissions_by_country_year") == [(11,)]
-    assert work.check("months_covered") == ("warn", "Totals are not of whole years: no data for 2020-03.")
+    assert work.check("months_covered") == ("warn", "The totals do not cover whole years: no data for 2020-03.")
 
 
 def test_a_month_that_lacks_one_tile_is_incomplete_where_the_tile_is(work):
@@ -63,7 +63,7 @@ def test_a_month_that_lacks_one_tile_is_incomplete_where_the_tile_is(work):
     work.update()
     assert dict(work.rows("SELECT region, months_covered FROM activity_by_region_year")) == {"West": 2, "East": 1}
     assert work.rows("SELECT months_covered FROM activity_by_country_year") == [(1,)]
-    assert "ZMB is not whole in 2020-09" in work.check("months_covered")[1]
+    assert "ZMB is incomplete in 2020-09" in work.check("months_covered")[1]
     assert work.check("zones_covered")[0] == "warn"
 
 

@@ -61,6 +61,13 @@ def test_a_spot_that_is_hot_over_60_percent_of_the_year_is_a_flare(fires):
     assert fires.one("SELECT max(months_covered) FROM activity_by_country_year") == 7
 
 
+@pytest.mark.parametrize(("last_day", "static"), [("2021-03-01", 9), ("2021-12-01", 8)])
+def test_a_flare_stays_a_flare_in_a_year_that_is_not_over(fires, last_day, static):
+    rows = [fire(0, day=f"2020-{month:02}-01") for month in range(1, 9)]
+    fires.text("fires/archive.csv", HEADER + "".join(rows) + fire(0, day="2021-02-01") + fire(1, day=last_day))
+    assert alone(fires) == {"kept": 10 - static, "static source": static}
+
+
 def test_a_zipped_shapefile(fires):
     table = {"ACQ_DATE": ["2020-08-05"] * 2, "CONFIDENCE": ["h", "low"]}
     (fires.folder / "download").mkdir()

@@ -98,7 +98,7 @@ def test_allocation():
     assert list(allocate(strata(ZMB=(40, 60)), 100, None).values()) == [40, 60]
     assert list(allocate(strata(ZMB=(5, 95)), 100, 1).values()) == [98, 2]
     assert list(allocate(strata(AGO=(0, 20), ZMB=(5, 75)), 100, 0.5).values()) == [20, 40, 40]
-    with pytest.raises(InputError, match="need 4 points"):
+    with pytest.raises(InputError, match="need at least 4 points"):
         allocate(strata(ZMB=(5, 95)), 3, None)
 
 

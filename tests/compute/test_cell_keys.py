@@ -58,7 +58,7 @@ def test_a_key_hides_no_figure(work):
 @pytest.mark.parametrize(
     ("entries", "words"),
     [
-        ([{"key": "NO"}, {"key": "IE", "years": 2020}], "two keys in one year"),
+        ([{"key": "NO"}, {"key": "IE", "years": 2020}], "two notation keys to a cell of .* in the same year"),
         ([{"key": "NO,XX"}], "Give NO, NE"),
         ([{"key": "NO", "quantity": "methane"}], "quantity cannot be"),
     ],

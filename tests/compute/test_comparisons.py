@@ -34,11 +34,13 @@ def test_every_run_with_land_cover_gets_tier_1(work):
     work.update()
     query = "SELECT run, category, tonnes, tier1_tonnes, ratio FROM ipcc_comparison WHERE species = 'CH4' ORDER BY 1, 2"
     assert work.rows(query) == [
-        ("own", "forest", None, approx(36.788), None),
+        ("own", "forest", None, None, None),
         ("own", "savanna", approx(0.48), approx(1.61), approx(0.48 / 1.61)),
         ("tier1", "forest", approx(36.788), approx(36.788), approx(1)),
         ("tier1", "savanna", approx(1.61), approx(1.61), approx(1)),
     ]
+    left_out = "SELECT run, category, tier1_left_out_tonnes FROM ipcc_comparison WHERE species = 'CH4'"
+    assert work.rows(f"{left_out} AND tier1_left_out_tonnes > 0") == [("own", "forest", approx(36.788))]
     assert work.area("run = 'own'") == 200
     nox = "SELECT tier1_tonnes FROM ipcc_comparison WHERE (run, category, species) = ('own', 'savanna', 'NOx')"
     assert work.one(nox) == approx(2.73 * 46 / 30, rel=1e-3)

@@ -96,4 +96,4 @@ def test_a_year_and_its_months_are_refused(land):
     land.datasets["burned"] = {"kind": "burned_area", "encoding": "mask", "files": "burned/*"}
     land.raster("burned/2020.tif", [1])
     land.raster("burned/2020-08.tif", [1])
-    assert "would count twice" in land.error()
+    assert "would be counted twice" in land.error()

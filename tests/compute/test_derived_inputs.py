@@ -68,7 +68,7 @@ def test_years_since_fire_against_brute_force_as_files_come_late(work):
     assert work.update().runs["tier1"].pieces == 1
     burns[2020, 10] = np.ones((6, 6), bool)
     assert work.dry_matter("month = 10") == expected([*held, (2020, 10)])[2020, 10]
-    assert "too few years of history" in work.check("fire_history")[1]
+    assert "fire history is too short" in work.check("fire_history")[1]
 
 
 def test_a_gap_counts_only_after_a_pixels_last_burn_and_within_the_years_needed(work):
@@ -86,7 +86,7 @@ def test_a_gap_counts_only_after_a_pixels_last_burn_and_within_the_years_needed(
 def test_coarse_cells_give_no_history_but_take_a_constant(work):
     work.raster("burned/burn_2020-08.tif", [0.5], "float32", EQUAL_AREA, pixel=4000)
     work.datasets["burned"]["encoding"] = "fraction"
-    assert "gives no years_since_fire" in work.error()
+    assert "years_since_fire cannot be calculated" in work.error()
     work.run["inputs"] |= {"years_since_fire": "3 years", "region": "Oceania"}
     work.update()
     assert work.dry_matter("method_class = 'Oceania'") == approx(800 * 3)

@@ -76,8 +76,8 @@ def test_a_table_by_class(half, as_file):
     ("fuel", "message"),
     [
         (4, "has no unit"),
-        ("4 mm", "measures depth"),
-        ("-4 t/ha", "not possible"),
+        ("4 mm", "is a unit of depth"),
+        ("-4 t/ha", "outside the possible range"),
         ({"savana": "4 t/ha"}, 'mean "savanna"'),
     ],
 )
@@ -138,7 +138,7 @@ def test_the_carbon_balance(work):
     work.update()
     assert work.check("carbon_balance") == (
         "pass",
-        "CO2, CO and CH4 hold 104.4% of the carbon burned, at 0.45 of the dry matter.",
+        "CO2, CO and CH4 contain 104.4% of the carbon burned, with a carbon fraction of 0.45 in the dry matter.",
     )
     assert work.check("carbon_balance", "lu")[0] == "warn"
 

@@ -65,9 +65,9 @@ def test_dates_that_disagree_or_are_missing(land):
     land.update()
     assert land.area_by("(year, month)::text") == near({"(2016,9)": 100, "(2017,)": 100, "(2018,3)": 100})
     assert "(2106-09-26, not 2016)" in land.check("input_files")[1]
-    assert "left out 1 fire with no year, of 100 ha" in land.check("input_files")[1]
+    assert "left out 1 fire with no year (100 ha)" in land.check("input_files")[1]
     del land.datasets["burned"]["year_column"]
-    assert "feature 1 is dated in the year 2106" in land.error()
+    assert "feature 1 has the year 2106" in land.error()
 
 
 def test_prescribed_fires_are_kept_apart(land):

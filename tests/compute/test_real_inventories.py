@@ -55,10 +55,10 @@ def test_one_table_mixes_areas_dry_matter_and_a_harvest(work):
 def test_no_fire_counts_twice_by_two_measures(work):
     keys = {"area_column": "area", "production_column": "crop (t)"}
     assert (
-        "counts twice" in project(work, "year,stratum,area,crop_(t) 2020,wheat,5,70", {"wheat": HARVEST}, keys).error()
+        "counted twice" in project(work, "year,stratum,area,crop_(t) 2020,wheat,5,70", {"wheat": HARVEST}, keys).error()
     )
     keys = {"area_column": {"forest": "a", "grassland": "b"}, "dry_matter_column": "all (t)", "unit": "ha"}
-    assert "in different ways" in project(work, "year,a,b,all_(t) 2020,1,2,30", keys=keys).error()
+    assert "uses different classes or periods" in project(work, "year,a,b,all_(t) 2020,1,2,30", keys=keys).error()
 
 
 def test_dry_matter_beside_a_named_column_of_areas_needs_its_key(work):
@@ -101,7 +101,10 @@ def test_given_dry_matter_is_spread_with_its_area_and_leaves_the_soil(work):
 
 
 def test_dry_matter_without_factors_is_refused(work):
-    assert "has no factors" in project(work, "year,category,dry_matter_(t) 2020,other,5", keys={"unit": "t"}).error()
+    assert (
+        "has no emission factors"
+        in project(work, "year,category,dry_matter_(t) 2020,other,5", keys={"unit": "t"}).error()
+    )
 
 
 def test_parameters_by_year_and_a_changed_factor_computes_no_pixel(work):
@@ -136,10 +139,10 @@ def test_a_harvest_s_fraction_burned_by_year(work):
     [
         ("year,stratum,fuel_consumd (t/ha)\n2020,pine,3", 'Did you mean "fuel_consumed"'),
         ("year,stratum,fuel_consumed\n2020,pine,3", "no known unit"),
-        ("year,stratum,CH4 (t/ha)\n2020,pine,3", "where emission factor is needed"),
+        ("year,stratum,CH4 (t/ha)\n2020,pine,3", "but a unit of emission factor is needed"),
         ("year,stratum,CH4 (g/kg)\n2020,pien,3", 'line 2: "pien" is not a stratum'),
         ("year,stratum,CH4 (g/kg)\n2020,pine,3\n2020,pine,4", "line 3: .*repeats"),
-        ("year,stratum,completeness\n2020,pine,0.5", "another form"),
+        ("year,stratum,completeness\n2020,pine,0.5", "different form"),
         ("year,stratum,NOx (g/kg)\n2020,pine,3", "nox_basis"),
         ("year,stratum,fuel_consumed (t/ha)\n2020,pine,-3", "outside 0"),
     ],
@@ -234,7 +237,7 @@ def test_recalculations_by_row_with_their_reasons(work):
 @pytest.mark.parametrize("stratum", ["pine", {"savanna": "pine"}, {"default": "pine"}])
 def test_a_stratum_of_another_category_cannot_take_the_hectares_of_a_table_without_outlines(work, stratum):
     project(work, "year,category,area 2020,forest,9 2020,savanna,5").runs["n"]["inputs"]["stratum"] = stratum
-    assert 'its hectares of savanna cannot be of the stratum "pine", which is forest' in work.error()
+    assert 'hectares of savanna, but the stratum "pine" has the category forest' in work.error()
 
 
 def test_a_key_marks_only_its_own_row_as_incomplete(work):

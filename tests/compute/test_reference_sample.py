@@ -19,7 +19,7 @@ from fireledger.project import stages
 from fireledger.project.loading import load_project
 from fireledger.project.samples import write_sample
 from fireledger.reports.document.inventory import Inventory
-from fireledger.reports.document.sample import sample
+from fireledger.reports.document.sections.sample import sample
 from fireledger.reports.scope import find_scope, snapshot
 from fireledger.reports.settings import Report
 from tests.work import EQUAL_AREA
@@ -96,7 +96,7 @@ def test_an_adjustment_reaches_every_view_and_follows_every_change(work):
         ]
     assert error_of_area(work) == approx(SE_HA / 2600)
     assert "adjusts the area in zones by +900.0 ha, to 4,900.0" in work.check("area_conservation")[1]
-    assert "Left as mapped: ZMB in 2021" in work.check("area_adjustment")[1]
+    assert "Not adjusted: ZMB in 2021" in work.check("area_adjustment")[1]
     assert "2 of 12 months" in work.check("sample_strength")[1]
     assert side_by_side(work) == approx((21_000 * 0.0023, 27_300 * 0.0023))
     stages.freeze(load_project(work.path), "tier1", "first")
@@ -131,19 +131,19 @@ def test_no_point_is_dropped_in_silence(work):
     assert work.area_by("country", "year = 2020") == approx({"ZMB": 2600, "ZZZ": 2000})
     assert work.check("sample_points") == (
         "warn",
-        "Left out of the reference sample: 30 points of 1999, a year that the run lacks; in 2020, 1 repeated point;"
+        "Left out of the reference sample: 30 points of 1999, a year that is not in the run; in 2020, 1 repeated point;"
         " in 2020, 1 point outside the zones (a.csv, line 34); in 2020, 1 point on unobserved land (a.csv, line 35);"
-        " in 2020, 1 point off the map (a.csv, line 36); in 2020, 1 point without a label (a.csv, line 33);"
-        ' all of ZMB in 2021, where the stratum "ZMB mapped unburned" has 1 labelled point, and needs 2 or more.',
+        " in 2020, 1 point outside the map (a.csv, line 36); in 2020, 1 point without a label (a.csv, line 33);"
+        ' all of ZMB in 2021, where the stratum "ZMB mapped unburned" has 1 labelled point, but needs at least 2.',
     )
     assert "1,000 ha were never observed" in work.check("sample_strength")[1]
 
     own = "longitude,latitude,year,burned,stratum,stratum_ha"
     for points, header, cause in (
         (USUAL[:10], None, '"ZMB mapped unburned" has 0 labelled points'),
-        (USUAL, "latitude,longitude,year,burned", "30 would with longitude and latitude swapped"),
+        (USUAL, "latitude,longitude,year,burned", "30 would if longitude and latitude were swapped"),
         ([*USUAL, (0, 0, 0)], None, "line 2 and a.csv, line 32 are the same point"),
-        ([(*each, "all", 5000) for each in USUAL], own, "hold 5,000 ha of it, but the map observed 10,000"),
+        ([(*each, "all", 5000) for each in USUAL], own, "cover 5,000 ha, but the map observed 10,000"),
         ([(*each, "all", 1 + each[0]) for each in USUAL], own, 'the stratum "all" has 1 ha in a.csv, line 2, and 6'),
     ):
         label(work, points, header=header or "longitude,latitude,year,burned")
@@ -175,7 +175,7 @@ def test_own_strata_may_cross_a_border_and_land_on_two_grids_counts_once(work):
     work.text("fires.csv", "latitude,longitude,acq_date\n-15.07,20.02,2020-07-05")
     work.datasets["fires"] = {"kind": "active_fires", "files": "fires.csv", "date_column": "acq_date"}
     work.run["inputs"]["active_fires"], work.run["added_area"] = "fires", "hot_cells"
-    assert "would count twice" in work.error()
+    assert "would be counted twice" in work.error()
 
 
 def test_a_drawn_sample_loads_once_it_is_labelled(work):
@@ -204,7 +204,7 @@ def test_a_drawn_sample_loads_once_it_is_labelled(work):
 
     assert list(draw("same.csv", seed=3).longitude) == approx(list(drawn.longitude), abs=1e-9)
     assert set(draw("other.csv").longitude).isdisjoint(drawn.longitude)
-    for name, keys, cause in (("same.csv", {}, "may hold labels"), ("new.csv", {"year": 2019}, "no map of 2019")):
+    for name, keys, cause in (("same.csv", {}, "may contain labels"), ("new.csv", {"year": 2019}, "no map for 2019")):
         with pytest.raises(InputError, match=cause):
             draw(name, **keys)
 

@@ -56,7 +56,7 @@ def test_a_part_of_a_country_across_a_parallel_with_an_idle_override(work):
     page = Page(work)
     assert "Part of Chile, 2020" in page.text
     assert "Not a national total. These figures are for 2.9 % of the area of Chile" in page.cautions
-    assert "No fire reaches" in page.cautions and "Latitude alone" in page.cautions
+    assert "No fire uses" in page.cautions and "by latitude alone" in page.cautions
 
 
 def test_co2_is_a_memo_item_by_the_mapping_of_each_system(work):

@@ -246,7 +246,7 @@ def test_a_category_that_no_land_has_stays_that_category(work):
     table(work, [("West", "forest", 9), ("West", "cropland", 5)])
     work.update()
     assert work.area_by("category") == approx({"forest": 9, "cropland": 5})
-    assert "all of West (cropland), where the map of strata has no such land" in work.check("burned_area")[1]
+    assert "all of West (cropland), because the map of strata has no such land" in work.check("burned_area")[1]
 
 
 def test_a_table_keeps_its_categories_on_a_map_of_one_stratum(work):
@@ -264,7 +264,7 @@ def test_a_stratum_of_another_category_cannot_take_a_tables_hectares(work, strat
     two_zones(Scene(work, 0), 17)
     table(work, [("West", "forest", 9), ("West", "savanna", 5)])
     work.run["inputs"]["stratum"] = stratum
-    assert 'its hectares of savanna cannot be of the stratum "pine", which is forest' in work.error()
+    assert 'hectares of savanna, but the stratum "pine" has the category forest' in work.error()
 
 
 def test_strata_by_land_cover_decide_where_a_tables_category_lies(work):

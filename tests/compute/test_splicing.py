@@ -52,7 +52,7 @@ def test_gaps_are_not_extrapolated_but_a_mean_fills_all():
 
 
 def test_what_cannot_be_scaled_is_refused_or_taken_as_it_is():
-    with pytest.raises(InputError, match="shares no year"):
+    with pytest.raises(InputError, match="has no year in common"):
         joined([part({2001: 1}), part({1990: 1}, 3, splice="overlap")])
     for first, second in ((5, 0), (0, 5)):
         series = joined([part({2001: first}), part({1990: 7, 2001: second}, 3, splice="overlap")])

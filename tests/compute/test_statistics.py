@@ -70,8 +70,8 @@ def test_rows_are_chosen_renamed_and_added(table):
     work = table("zone,item,year,area\n" + rows, **keys, **LONG)
     work.update()
     assert work.area_by("region") == approx({"West": 3})
-    assert "of 500 ha" in work.check("input_files")[1]
-    assert "never names Côte Est" in work.check("burned_area")[1]
+    assert "(500 ha)" in work.check("input_files")[1]
+    assert "has no rows for Côte Est" in work.check("burned_area")[1]
 
 
 def test_a_table_without_zones_is_of_the_only_one(table):
@@ -84,7 +84,7 @@ def test_a_table_without_zones_is_of_the_only_one(table):
     del work.datasets["burned"]["grid"]
     work.update()
     assert work.area() == approx(70)
-    assert "the 70 ha of the table are all given to West" in work.check("burned_area")[1]
+    assert "the 70 ha of the table are all assigned to West" in work.check("burned_area")[1]
 
 
 def test_categories_in_columns_and_countries_by_any_name(table):
@@ -96,7 +96,7 @@ def test_categories_in_columns_and_countries_by_any_name(table):
     work.provinces(Zambie=(20, -15.5, 22, -15))
     work.update()
     assert work.area_by("category") == approx({"forest": 1, "savanna": 2})
-    assert 'the 3 ha of "Republic of Zambia" are all given to Zambie' in work.check("burned_area")[1]
+    assert 'the 3 ha of "Republic of Zambia" are all assigned to Zambie' in work.check("burned_area")[1]
 
 
 def test_a_blank_is_missing_and_a_zero_is_zero(table):
@@ -116,7 +116,7 @@ def test_a_year_that_lacks_a_category_is_not_whole(table):
     assert work.rows("SELECT year, burned_ha FROM activity_three_year_mean WHERE category = 'forest'") == [
         approx((2019, 30))
     ]
-    assert "ZMB is not whole in 2020" in work.check("months_covered")[1]
+    assert "ZMB is incomplete in 2020" in work.check("months_covered")[1]
 
 
 def test_a_second_file_may_repeat_a_figure_but_not_contradict_it(table):
@@ -125,16 +125,16 @@ def test_a_second_file_may_repeat_a_figure_but_not_contradict_it(table):
     work.update()
     assert work.area() == approx(6)
     work.text("b.csv", "zone,year,area\nWest,2020,4\n")
-    assert "disagree on West in 2020" in work.error()
+    assert "give different values for West in 2020" in work.error()
 
 
 @pytest.mark.parametrize(
     ("rows", "message"),
     [
-        ("Wset,2020,,1", 'table.csv, line 2: "Wset" is no zone of "provinces".\nDid you mean "West"?'),
-        ("पाल,2020,,1\nSea,2020,,1\nSky,2020,,1", 'nor are "Sea", "Sky"'),
-        ("West,2020,,1\nWest,2020,,2", "line 3 gives West a second figure for 2020"),
-        ("West,2020,,3\nWest,2020,8,1", "as well as the year"),
+        ("Wset,2020,,1", 'table.csv, line 2: "Wset" is not a zone of "provinces".\nDid you mean "West"?'),
+        ("पाल,2020,,1\nSea,2020,,1\nSky,2020,,1", 'not zones either: "Sea", "Sky"'),
+        ("West,2020,,1\nWest,2020,,2", "line 3 gives a second value for West in 2020"),
+        ("West,2020,,3\nWest,2020,8,1", "also a value for that whole year"),
         ("West,2020,,-999", "line 2: area is -999"),
         ("West,,,1", "line 2 has no year"),
     ],

@@ -108,7 +108,7 @@ def test_the_climate_is_the_countrys_only_where_that_is_plain(work):
     work.top["reporting"] = {"fire_type": {"forest": "wildfire"}}
     open_climate, lost = map(str, work.try_update().errors)
     assert "68% boreal" in open_climate and "climate_zone" in open_climate
-    assert '"oak" is no stratum of the project, nor are "fir"' in lost
+    assert '"oak" is not a stratum of the project (nor are "fir"' in lost
     assert work.dry_matter("run = 'own'") == approx(100 * PINE_T_HA)
     assert work.dry_matter("run = 'stated'") == approx(111 * 52.8)  # the row of wildfires
     assert "111 ha of forest (pine)" in work.check("strata_used", "stated")[1]
@@ -145,18 +145,18 @@ def test_maps_give_strata_managed_and_converted_land(work):
 @pytest.mark.parametrize(
     ("stratum", "named"),
     [
-        ({"fuel": "Boreal forest"}, 'lacks the key "category"'),
-        (PINE | {"completeness": 0.5}, "count twice"),
+        ({"fuel": "Boreal forest"}, 'needs the setting "category"'),
+        (PINE | {"completeness": 0.5}, "be applied twice"),
         (PINE | {"fuel_consumed": "3 t/ha"}, "both fuel and fuel_consumed"),
         (PINE | {"fuel": "Other temperate forest: Wildfires"}, 'mean "Other temperate forests: Wildfire"'),
         (PINE | {"factors": {"CH4": 2}}, "no source"),
         (PINE | {"factors": {"NOx": 2}, **SURVEY}, "nox_basis"),
         (PINE | {"code": "4.A"}, "unknown code"),
-        (PINE | {"wildfire": {"fuels": "x"}}, r'wildfire\] has an unknown key, "fuels"'),
-        ({"category": "forest", "fuel_consumed": 3, **SURVEY}, "no amount with a unit"),
+        (PINE | {"wildfire": {"fuels": "x"}}, r'wildfire\] has an unknown setting, "fuels"'),
+        ({"category": "forest", "fuel_consumed": 3, **SURVEY}, "not an amount with a unit"),
         ({"category": "forest", "fuel_load": "3 t/ha", **SURVEY}, "Add completeness"),
-        ({"crop": "wheat", "residue_ratio": 1.3, **SURVEY}, "only some of the keys"),
-        ({"category": "wetland", "organic_soil": True}, "how much of that burns"),
+        ({"crop": "wheat", "residue_ratio": 1.3, **SURVEY}, "only some of the settings"),
+        ({"category": "wetland", "organic_soil": True}, "how much of the soil burns"),
     ],
 )
 def test_a_stratum_that_is_unsound_is_refused(tmp_path, stratum, named):

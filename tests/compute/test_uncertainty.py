@@ -226,7 +226,7 @@ def test_other_draws_do_not_publish_the_run_again(work):
     work.simple().update()
     query = "SELECT high_tonnes FROM uncertainty_by_country_year WHERE approach = 2 AND species = 'CH4'"
     before, work.run["uncertainty"] = work.one(query), {"seed": 2, "species": ["CH4"]}
-    assert "uncertainty has not been worked out" in work.command("status").stdout
+    assert "uncertainty has not been calculated" in work.command("status").stdout
     assert not work.update().runs["tier1"].published
     assert work.one(query) == approx(before, rel=0.1)
     assert work.one(query) != before

@@ -56,7 +56,7 @@ def test_conversions(given, wanted, factor):
 
 @pytest.mark.parametrize(
     ("given", "message"),
-    [("bushels", "not known"), ("mm", "measures depth"), ("t", "measures mass,"), ("t/ha/yr", "area per year")],
+    [("bushels", "not known"), ("mm", "is a unit of depth"), ("t", "is a unit of mass,"), ("t/ha/yr", "area per year")],
 )
 def test_what_does_not_convert(given, message):
     with pytest.raises(InputError, match=message):

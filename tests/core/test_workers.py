@@ -82,7 +82,7 @@ def square_but_dies_of_seven(number):
 def test_only_the_job_that_kills_its_worker_is_given_up():
     expected = [(number, -1 if number == 7 else number * number) for number in range(20)]
     assert results(square_but_dies_of_seven, range(20), if_fatal=lambda _: -1) == expected
-    with pytest.raises(FireledgerError, match="again and again"):
+    with pytest.raises(FireledgerError, match="each time that it ran the same job"):
         results(square_but_dies_of_seven, range(20))
 
 

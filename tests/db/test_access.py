@@ -232,7 +232,7 @@ def test_a_database_that_cannot_be_upgraded_says_so_and_can_be_backed_up_and_res
     work, before = backed_up
     work.rows("ALTER TABLE ledger.activity RENAME burned_ha TO mine; UPDATE ledger.project SET views_digest = ''")
     refusal = command(work, "sql", "SELECT 1").said
-    assert "cannot be brought up to this release" in refusal
+    assert "cannot be upgraded to this release" in refusal
     assert command(work, "db", "backup", work.folder / "altered.dump").returncode == 0
     assert command(work, "db", "restore", work.folder / "all.dump", "--replace").returncode == 0
     with work.database.connect() as connection:

@@ -105,7 +105,7 @@ def test_an_address_loses_its_password_and_nothing_else(url, shown):
 @pytest.mark.skipif(os.geteuid() != 0, reason="only root runs the server as another user")
 def test_root_is_told_of_a_folder_that_the_server_cannot_enter(open_folder):
     (open_folder / "closed").mkdir(mode=0o700)
-    with pytest.raises(DatabaseError, match=r"may not enter .*closed.\nSet FIRELEDGER_HOME"):
+    with pytest.raises(DatabaseError, match=r"has no access to .*closed.\nSet FIRELEDGER_HOME"):
         Cluster(open_folder / "closed" / "home").start()
 
 
@@ -138,7 +138,7 @@ def test_an_outside_database_needs_a_superuser_only_for_its_extensions(work, out
     outside.execute("CREATE EXTENSION postgis_raster SCHEMA gis")
     work.simple().update()
     assert value(outside, "SELECT sum(burned_ha) FROM inventory.activity_by_country_month") == 100
-    with pytest.raises(DatabaseError, match=f'holds the project "{work.name}", not "another"'):
+    with pytest.raises(DatabaseError, match=f'contains the project "{work.name}", not "another"'):
         open_database("another")
 
 

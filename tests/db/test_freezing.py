@@ -74,9 +74,9 @@ def test_recalculations_say_what_changed_and_by_how_much(frozen):
 
 
 def test_names_are_not_reused_and_a_stale_run_is_not_frozen(frozen):
-    assert "is taken" in frozen.command("freeze", "tier1", "submitted").stderr
+    assert "is already in use" in frozen.command("freeze", "tier1", "submitted").stderr
     frozen.runs["submitted"] = frozen.run
-    assert "a frozen inventory has that name" in frozen.error()
+    assert "a frozen inventory already has that name" in frozen.error()
     frozen.run["cell_degrees"] = 1
     with pytest.raises(InputError, match="not up to date"):
         stages.freeze(load_project(frozen.write()), "tier1", "again")

@@ -159,7 +159,7 @@ def test_a_cluster_stays_with_its_server(home, tmp_path):
 def test_a_cluster_that_lost_its_server_gets_the_same_version(home):
     data = write_cluster(home, 15)
     write_server(home / "postgresql/18", 18)
-    with pytest.raises(MissingServerError, match="PostgreSQL 15, which made the private cluster"):
+    with pytest.raises(MissingServerError, match="PostgreSQL 15, which created the private cluster"):
         server_for(data)
     assert run("db", "install").returncode == 0
     assert server_for(data).bin == home / "postgresql/15/bin"

@@ -60,7 +60,7 @@ def test_changed_views_are_replaced_and_users_views_survive(work):
 
 def test_a_newer_database_is_refused(work):
     work.rows("UPDATE alembic_version SET version_num = '9999'")
-    with pytest.raises(DatabaseError, match="newer than Fireledger"):
+    with pytest.raises(DatabaseError, match="too new for Fireledger"):
         open_database(work.name)
 
 

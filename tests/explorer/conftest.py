@@ -11,6 +11,7 @@ import pytest
 from fireledger.cli.explorer_commands import read_labels
 from fireledger.explorer import server
 from fireledger.explorer.reader import Reader
+from tests.compute.test_provisional import mapped as mapped  # a fixture
 from tests.work import FOREST, SAVANNA
 
 SAVANNA_T, FOREST_T, OWN_T = 1.61, 36.788, 0.48

@@ -39,11 +39,13 @@ def test_each_choice_gives_its_figure_and_the_sql_that_gives_it_again(site, scen
         ({"species": "CO2e (AR5)", "region": "West"}, 28 * SAVANNA_T + 265 * 700 * 0.21e-3),
         ({"run": "own"}, OWN_T),
         ({"run": "own", "other": "tier1"}, OWN_T - BOTH),
-        ({"run": "own", "other": "tier1", "region": "East"}, -FOREST_T),
     ]:
         figure = site.get("api/figure", **keys)
         assert figure["amount"] == approx(tonnes), keys
         assert scene.rows(figure["sql"])[0][-1] == approx(tonnes), keys
+    assert "This includes the CO₂ that is a memo item." in site.get("api/figure", species="CO2")["cautions"]
+    row = next(csv.DictReader(io.StringIO(site.get("api/tables/series/series.csv", cell="20.01,-15.01").decode())))
+    assert (float(row["longitude"]), float(row["latitude"])) == approx((20.01, -15.01), abs=0.25)
     assert site.amount(species="CO2e (AR5)") == approx(
         scene.one(
             "SELECT sum(co2e_tonnes) FROM co2e_by_country_year WHERE (run, year, gwp_set) = ('tier1', 2020, 'AR5')"
@@ -75,12 +77,12 @@ def test_land_that_was_not_seen_is_told_beside_the_number(work, serve):
     work.update()
     site = serve()
     said = " ".join(site.get("api/figure", region="West")["cautions"]).replace("\N{NO-BREAK SPACE}", " ")
-    assert "reach as little as 66.7 % of the land" in said
+    assert "cover as little as 66.7 % of the land" in said
     assert "In 2020-08, up to 25 % of the land was not observed" in said
     assert work.check("unobserved_area")[0] == "warn"
-    assert "2.1% of ZMB. In the months that burn: 25.0% of ZMB" in work.check("unobserved_area")[1]
+    assert "2.1% of ZMB. In the fire season: 25.0% of ZMB" in work.check("unobserved_area")[1]
     assert site.amount(region="East") == "no data"
-    assert [site.amount(cell=f"{x},-15.1") for x in (20.6, 22.1)] == ["no figure", "no data"]
+    assert [site.amount(cell=f"{x},-15.1") for x in (20.6, 22.1)] == ["none estimated", "no data"]
 
 
 def test_what_a_table_leaves_open_is_not_taken_for_zero(work, serve):
@@ -98,7 +100,10 @@ def test_what_a_table_leaves_open_is_not_taken_for_zero(work, serve):
     assert site.amount(other="old", category="forest") == "not estimated"
     difference = site.get("api/figure", other="old")
     assert difference["amount"] == approx(FOREST_T)
-    assert 'Run "old": some or all forest fires of 2019 are not estimated, and add nothing.' in difference["cautions"]
+    assert (
+        'Run "old": some or all forest fires of 2019 are not estimated, so the number leaves them out.'
+        in difference["cautions"]
+    )
 
 
 def test_a_group_of_countries_is_summed(scene, serve):
@@ -122,7 +127,7 @@ def test_the_charts(scene, serve):
     site = serve()
     assert site.columns("series", "year", "tonnes", "tier1_tonnes", "months_covered", run="own") == [
         (2019, approx(OWN_T), approx(SAVANNA_T), 1),
-        (2020, approx(OWN_T), approx(BOTH), 1),
+        (2020, approx(OWN_T), approx(SAVANNA_T), 1),
     ]
     assert site.columns("seasons", "month", "tonnes", years="2019-2020") == [(7, approx(SAVANNA_T)), (8, approx(BOTH))]
     assert site.columns("published", "year", "run_tonnes", "reported_tonnes") == [(2020, approx(FOREST_T), 30)]
@@ -139,6 +144,51 @@ def test_the_charts(scene, serve):
     ]
     view = f"SELECT {', '.join(parts[1:4])} FROM run_differences WHERE (run, other_run, year, species, category)"
     assert found[1][1:4] == approx(scene.rows(f"{view} = ('own', 'tier1', 2020, 'CH4', 'savanna')")[0])
+
+
+def test_there_is_no_difference_where_a_run_has_no_estimate(site):
+    """The method of "own" leaves out forest, which is all that burned in the East. It counts NOx as NO2."""
+    both = {"run": "tier1", "other": "own"}
+    assert [site.amount(**both, **place) for place in ({"region": "East"}, {"category": "forest"})] == [
+        "not estimated"
+    ] * 2
+    assert site.columns("series", "year", "difference_t", **both, category="forest") == [(2019, None), (2020, None)]
+    assert site.columns("seasons", "month", "difference_t", **both, category="forest") == [(8, None)]
+    assert site.columns("regions", "region", "difference_t", **both) == [
+        ("East", None),
+        ("West", approx(SAVANNA_T - OWN_T)),
+    ]
+    assert site.columns("cells", "difference_t", **both, category="forest") == [(None,)]
+    assert site.tables("differences", **both, category="forest") == {}
+    (split,) = site.get("api/tables/differences", **both)
+    assert split["rows"][0] == ["forest", approx(FOREST_T), *[None] * 4, approx(FOREST_T), approx(FOREST_T)]
+    total = dict(zip(split["columns"], split["total"], strict=True))
+    assert (total["by_area_t"], total["difference_t"]) == (0, approx(BOTH - OWN_T))
+
+    sides = site.get("api/tables/trace", **both, species="NOx", region="West")[0]
+    as_no2 = site.amount(run="own", species="NOx", region="West")
+    assert sides["rows"] == [
+        ["tier1", "NO", approx(700 * 3.9e-3), 1, approx(700 * 3.9e-3)],
+        ["own", "NO2", approx(as_no2), approx(30 / 46, 1e-3), approx(as_no2 * 30 / 46, 1e-3)],
+    ]
+    assert sides["total"][-1] == approx(700 * 3.9e-3 - as_no2 * 30 / 46, 1e-3)
+
+
+def test_a_download_says_what_it_is_and_has_the_interval(site, scene):
+    query = "SELECT year, low_tonnes, high_tonnes FROM uncertainty_by_region_year"
+    expected = scene.rows(f"{query} WHERE (run, region, species) = ('tier1', 'West', 'CH4') ORDER BY 1")
+    for group, name, intervals in (("series", "series", expected), ("figure", "2020_figure", expected[1:])):
+        answer = site.request(f"api/tables/{group}/{group}.csv", region="West")
+        assert answer.headers["content-disposition"].endswith(f"''tier1_CH4_ZMB_West_{name}.csv")
+        rows = list(csv.DictReader(io.StringIO(answer.body.decode())))
+        assert {(row["run"], row["unit"], row["country"], row["region"]) for row in rows} == {
+            ("tier1", "t CH4", "ZMB", "West")
+        }
+        found = [[row.get("year") or row["years"], row["low_tonnes"], row["high_tonnes"]] for row in rows]
+        assert np.array(found, float) == approx(np.array(intervals))
+    interval = site.get("api/interval", region="West")
+    assert (interval["low_tonnes"], interval["high_tonnes"]) == approx(expected[1][1:])
+    assert site.get("api/interval", years="2019-2020") == "Only single years have an interval."
 
 
 def test_the_trace_multiplies_out_and_names_the_files_of_that_place_and_time(scene, serve):
@@ -172,7 +222,10 @@ def test_explain_prints_the_same(scene):
     scene.update()
     said = scene.command("explain", "tier1", "--region", "East", "--year", "2020").stdout
     checksum = hashlib.sha256((scene.folder / "burned/burn_2020-08.tif").read_bytes()).hexdigest()
-    assert all(words in said for words in ("36.788 t CH₄", "54.1", "Table 2.4", "Table 2.5", checksum))
+    assert all(
+        words in said
+        for words in ("36.788 t CH₄", "95 % interval", "Total", "54.1", "Table 2.4", "Table 2.5", checksum)
+    )
     assert scene.one(said.partition("The SQL that gives it\n")[2]) == approx(FOREST_T)
     refused = scene.command("explain", "--region", "Eats")
     assert refused.returncode and '"East"' in refused.stderr and "Traceback" not in refused.stderr
@@ -185,6 +238,8 @@ def test_a_frozen_inventory_stays_when_its_run_changes(site, scene):
     scene.update()
     assert (site.amount(), site.amount(run="filed")) == approx((SAVANNA_T, BOTH))
     assert site.amount(run="tier1", other="filed") == approx(-FOREST_T)
+    for place in ({"region": "East"}, {"category": "forest"}, {"category": "forest", "cell": "20.01,-15.01"}):
+        assert site.amount(run="tier1", other="filed", **place) == approx(-FOREST_T)  # no fire is zero
     assert ["filed", "frozen"] in site.get("api/choice")["options"]["runs"]
     assert [row["tonnes"] for row in site.tables("trace", run="filed")["classes"]] == approx([FOREST_T, SAVANNA_T])
 
@@ -211,11 +266,58 @@ def test_a_joined_series_marks_what_it_did_not_calculate(work, serve):
         (2020, approx(SAVANNA_T), None, approx(SAVANNA_T)),
     ]
     assert any('"overlap"' in each for each in site.get("api/figure", run="all", years=2018)["cautions"])
+    (scaled,) = site.tables("trace", run="all", years=2018)["scaled"]
+    assert [scaled[name] for name in ("part", "unscaled_ha", "ratio", "burned_ha")] == [
+        "old",
+        *map(approx, (30, 2, 60)),
+    ]
     assert "old.csv" in [row["file"] for row in site.tables("trace", run="all", years=2018)["files"]]
     assert site.columns("seasons", "years_covered", run="all") == [(1,)] * 12
     # The map reaches little of the country, so a month without fire on it is not known to have none.
     assert [site.amount(run="all", years=year, month=7) for year in (2018, 2020)] == ["no data", "not estimated"]
     assert site.tables("seasons", run="old") == {"seasons": []}
+
+
+def test_a_filled_year_names_the_years_that_it_is_made_from(work, serve):
+    """2017 lies a third of the way from 2016 to 2019. The series "late" begins after 2016, so it names no years."""
+    work.text("old.csv", "year,category,area (ha)\n2015,savanna,5\n2016,savanna,30\n2019,savanna,90\n")
+    work.text("dry.csv", "year,value\n2016,2\n2017,3\n")
+    work.datasets = {"old": {"kind": "burned_area", "encoding": "statistics", "files": "old.csv"}}
+    work.zones, work.runs = {}, {"old": {"method": "ipcc2006", "inputs": {"burned_area": "old"}}}
+    filled = {"parts": ["old"], "gaps": "interpolate"}
+    series = {
+        "all": filled,
+        "late": filled | {"years": "2017-2019"},
+        "dry": filled | {"gaps": {"surrogate": "dry.csv"}},
+    }
+    work.top = {"country": "ZMB", "inventories": series}
+    work.update()
+    site = serve()
+
+    def origin(run, table, *names):
+        (row,) = site.tables("trace", run=run, years=2017)[table]
+        return [row[name] for name in (*names, "burned_ha")]
+
+    held = site.columns("series", "year", "months_covered", run="all")
+    assert held == [(2015, 12), (2016, 12), (2017, 0), (2018, 0), (2019, 12)]
+    cautions = site.get("api/figure", run="all", years="2016-2018")["cautions"]
+    assert "Some or all of these fires have no record for 2017 to 2018." in cautions
+    neighbours = ("from_year", "from_year_ha", "to_year", "to_year_ha")
+    assert origin("all", "filled", *neighbours) == approx([2016, 30, 2019, 90, 50])
+    assert origin("late", "filled", *neighbours) == [None] * 4 + [approx(50)]
+    assert origin("dry", "scaled", "from_year", "unscaled_ha", "ratio") == approx([2016, 30, 1.5, 45])
+
+
+def test_parts_of_a_difference_that_are_only_rounding_are_zero(work, serve):
+    work.simple([SAVANNA] * 7)
+    inputs = work.run["inputs"] | {"completeness": "83 %"}
+    for name, load in (("light", "1.1 t/ha"), ("heavy", "9.7 t/ha")):
+        work.runs[name] = {**work.run, "method": "ipcc1996", "inputs": inputs | {"fuel_load": load}}
+    work.update()
+    site, query = serve(), "SELECT DISTINCT by_area_t, by_factor_t FROM run_differences WHERE run = 'light'"
+    assert work.rows(f"{query} AND other_run = 'heavy'") == [(0, 0)]
+    for species in ("CH4", "CO", "N2O", "NOx"):
+        assert site.columns("differences", "by_factor_t", run="light", other="heavy", species=species) == [(0,)]
 
 
 def test_pixels_lie_where_they_burned_in_the_colour_of_their_fuel(site):
@@ -234,7 +336,7 @@ def test_pixels_lie_where_they_burned_in_the_colour_of_their_fuel(site):
         0,
     ]
     assert (label(20.005, years="2019-2020"), label(20.015, years=2019)) == ("10 to 20", 0)
-    assert label(20.005, run="tier1", other="own") == "2 to 10"
+    assert label(20.005, run="tier1", other="own") == "+2 to +10"
 
 
 def test_the_map_of_a_country_across_the_antimeridian_is_not_the_world(work, serve):
@@ -247,7 +349,9 @@ def test_the_map_of_a_country_across_the_antimeridian_is_not_the_world(work, ser
     assert all(site.get(f"tiles/cells/{tile_at(x, -17.001, 8)[0]}") for x in (179.999, -179.999))
 
 
-@pytest.mark.parametrize("values", [[5], [-5], [1e-3, -4e6], [10, 10, 11], [99.6]])
-def test_a_few_differences_do_not_look_like_none(values):
-    legend = legend_for("t", np.array(values, float), diverging=True)
-    assert len(legend.breaks) // 2 not in np.searchsorted(legend.breaks, values, side="right")
+@pytest.mark.parametrize("values", [[5], [-5], [1e-3, -4e6], [10, 10, 11], [99.6], [3594, 3600, 4e3, 7e3, 9e3, 11e3]])
+def test_only_zero_has_the_colour_of_no_difference(values):
+    legend = legend_for("t", np.array([0, *values], float), diverging=True)
+    zero, *others = (legend.labels[at] for at in np.searchsorted(legend.breaks, [0, *values], side="right"))
+    assert (legend.title, zero) == ("Difference, t", "no difference")
+    assert ["+" in label for label in others] == [value > 0 for value in values] and zero not in others

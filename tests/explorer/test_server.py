@@ -6,8 +6,11 @@ import re
 import signal
 import subprocess
 import sys
+from contextlib import closing
+from dataclasses import replace
 
 import pytest
+from psycopg.conninfo import make_conninfo
 from pytest import approx
 
 from fireledger.core.errors import DatabaseError, InputError
@@ -24,7 +27,19 @@ def test_it_answers_only_to_its_own_name_and_only_reads(site):
     assert "default-src 'self'" in site.request("").headers["content-security-policy"]
     for path in ("api/tables/runs", "api/map/x", "tiles/zones/1/2/0", "tiles/x/0/0/0", "api/tables/trace/x.csv"):
         assert site.request(path).status == 404
-    for key in ("run", "other", "species", "years", "month", "category", "country", "zones", "region", "cell"):
+    for key in (
+        "run",
+        "other",
+        "species",
+        "years",
+        "month",
+        "category",
+        "country",
+        "zones",
+        "region",
+        "cell",
+        "baseline",
+    ):
         assert site.request("api/figure", **{key: "1' OR '1"}).status == 400
         state = site.get("api/choice", **{key: "1' OR '1"})
         assert (len(state["reasons"]), state["keys"]["run"]) == (1, "tier1")
@@ -58,6 +73,12 @@ def test_queries_are_the_readers_and_are_bounded(cluster, work, monkeypatch):
         with pytest.raises(InputError, match="over 3 rows"):
             moment.rows("SELECT generate_series(1, 4)")
     readers.close()
+
+
+def test_a_database_that_cannot_be_reached_is_named(cluster, work):
+    missing = replace(work.database, reader_url=make_conninfo(work.database.reader_url, dbname="missing"))
+    with closing(Reader(missing)) as readers, pytest.raises(DatabaseError, match="cannot be reached"), readers.moment():
+        pass
 
 
 def test_it_answers_while_results_are_written_and_after_its_connections_are_cut(site, scene):

@@ -24,7 +24,11 @@ from fireledger.db.database import value
 from fireledger.reports.exports import export
 from tests.work import COMMAND
 
-PICTURES, ROLE, FROZEN = Path("build/qgis"), "qgis_user", "qgis_test"
+PICTURES, ROLE = Path("build/qgis"), "qgis_user"
+RUNS = {
+    "inventory": {"run": "ito_penner", "with_fires": "tier1"},  # the first has biofuels too
+    "frozen": {"run": "qgis_test", "with_fires": "qgis_fires"},
+}
 SPATIAL_COLUMNS = """
 SELECT table_schema::text, table_name::text, column_name::text, udt_name = 'raster' AS is_raster
 FROM information_schema.columns
@@ -36,6 +40,7 @@ VIEWS = {
     "run_outlines": ("run = $${run}$$", "area_ha"),
     "emissions_by_cell_month": (f"run = $${{run}}$$ AND species = $$CH4$$ AND {AUGUST}", "tonnes"),
     "biofuel_emissions_by_cell_month": (f"run = $${{run}}$$ AND species = $$CO$$ AND {AUGUST}", "tonnes"),
+    "fire_events": ("run = $${with_fires}$$ AND first_day >= $$2023-01-01$$", "burned_ha"),
     "dry_matter_tiles": (f"run = $${{run}}$$ AND {AUGUST} AND ST_PixelWidth(rast) < 500", "month"),
     "raster_tiles": ("dataset = $$trees$$", None),
 }
@@ -56,7 +61,7 @@ def view_layers(database, connection):
     address = " ".join(f"{key}={each}" for key, each in (conninfo_to_dict(database.url) | {"user": ROLE}).items())
     for schema, view, spatial, is_raster in connection.execute(SPATIAL_COLUMNS).fetchall():
         name, (where, column) = f"{schema}.{view}.{spatial}", VIEWS[view]
-        where = where.format(run=FROZEN if schema == "frozen" else "ito_penner")
+        where = where.format(**RUNS[schema])
         assert value(connection, f"SELECT count(DISTINCT id) = count(*) FROM {schema}.{view}"), f"{view} repeats a key"
         summed = "(ST_SummaryStats(rast)).sum" if is_raster else column
         total = value(connection, f"SELECT sum({summed}) FROM {schema}.{view} WHERE {where}")
@@ -97,8 +102,9 @@ def check(demo, python, folder):
     project = fireledger.open_project(demo / "inventory.toml")
     database = open_database(project.name)
     with database.connect() as connection:
-        if not value(connection, "SELECT true FROM frozen.runs WHERE run = %s", FROZEN):
-            project.freeze("ito_penner", FROZEN)  # the run that has biofuels too
+        for use, name in RUNS["frozen"].items():
+            if not value(connection, "SELECT true FROM frozen.runs WHERE run = %s", name):
+                project.freeze(RUNS["inventory"][use], name)
         grant_reading(connection, ROLE)
         land = shapely.from_wkt(value(connection, "SELECT ST_AsText(ST_Extent(geom)) FROM zones"))
         layers = [*view_layers(database, connection), *export_layers(database, connection, folder)]

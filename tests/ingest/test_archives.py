@@ -32,7 +32,7 @@ def test_firecci_pixels_with_a_confidence_threshold(files, packing):
     keys = firecci(files, packing)
     assert files.burned(keys) == {"2020-08": 200}
     assert files.burned(keys, min_confidence=50) == {"2020-08": 100}
-    assert "1 pixel with a confidence under 50" in files.notes
+    assert "1 pixel with a confidence below 50" in files.notes
 
 
 def test_a_changed_threshold_and_a_changed_or_missing_confidence_file_are_noticed(work):
@@ -41,12 +41,12 @@ def test_a_changed_threshold_and_a_changed_or_missing_confidence_file_are_notice
     work.datasets["burned"]["min_confidence"] = 50
     work.update()
     assert work.area() == 100
-    assert "1 pixel with a confidence under 50" in work.check("input_files")[1]
+    assert "1 pixel with a confidence below 50" in work.check("input_files")[1]
     path = work.raster(f"cci/{STEM}-CL.tif", [90] * 5, "uint8")
     work.update()
     assert work.area() == 200
     path.unlink()
-    assert "comes without" in work.error()
+    assert "which is missing" in work.error()
 
 
 def test_each_member_has_its_own_date_and_none_can_leave_the_folder(work):
@@ -61,7 +61,7 @@ def test_each_member_has_its_own_date_and_none_can_leave_the_folder(work):
         archive.addfile(link)
     (work.folder / "burn_2020-10.tif.gz").write_bytes(gzip.compress(work.raster("october.tif", [275]).read_bytes()))
     work.datasets["burned"]["files"] = ["year.zip", "*.gz", "links.tar"]
-    assert "links.tar holds nothing to read" in work.error()
+    assert "links.tar contains no file that this dataset can read" in work.error()
     assert work.area_by("month") == {8: 100, 9: 100, 10: 100}
     assert not (work.folder / "escaped_2020-08.tif").exists()
 
@@ -84,7 +84,7 @@ def test_inner_archives_are_read_and_other_members_are_named(files):
     others = [("fires.xyz", b"12345"), ("README.txt", b"About"), ("a_2020.tif.aux.xml", b"<PAMDataset/>")]
     (files.folder / "all.zip").write_bytes(zipped([("a_2020.tif", mask), ("2019.zip", inner), *others]))
     assert files.burned(MASK, files="all.zip") == {"2019-07": 100, "2019-08": 100, "2020": 100}
-    assert files.notes == "left out 1 member of 5 bytes: fires.xyz"
+    assert files.notes == "left out 1 file in the archive (5 bytes): fires.xyz"
 
 
 def test_an_archives_name_dates_its_members_by_a_pattern(files):
@@ -95,11 +95,11 @@ def test_an_archives_name_dates_its_members_by_a_pattern(files):
 @pytest.mark.filterwarnings("ignore:Duplicate name")
 def test_two_members_of_one_name_and_archives_without_end(files):
     (files.folder / "a.zip").write_bytes(content := zipped([("2020.tif", b"one"), ("2020.tif", b"other")]))
-    assert "two different members called 2020.tif" in files.refusal(MASK)
+    assert "two different files called 2020.tif" in files.refusal(MASK)
     for _ in range(3):
         content = zipped([("a.zip", content)])
     (files.folder / "a.zip").write_bytes(content)
-    assert "more than 3 deep" in files.refusal(MASK)
+    assert "more than 3 levels deep" in files.refusal(MASK)
 
 
 def test_fireccilt11_counts_the_burned_part_of_each_pixel(files):
@@ -108,7 +108,7 @@ def test_fireccilt11_counts_the_burned_part_of_each_pixel(files):
         {"crs": "EPSG:4326", "corner": (28, -13), "pixel": 0.05},
     )
     files.raster(f"{stem}-JD.tif", [220, 221, 0, -1], **place)
-    assert "comes without the -BA file" in files.refusal({"product": "firecci_pixel"})
+    assert "needs its -BA file" in files.refusal({"product": "firecci_pixel"})
     files.raster(f"{stem}-BA.tif", [1e6, 25e5, 0, -1], "float32", **place)
     assert files.burned({"product": "firecci_pixel"}) == {"2010-08": 350}
     assert companions(f"{stem}-JD.tif", files.folder) == [f"{stem}-BA.tif"]

@@ -59,7 +59,10 @@ def test_a_day_that_has_no_year_or_does_not_exist(tmp_path, day, message):
 
 def test_dates_in_doubt(tmp_path):
     read = perimeters(squares(tmp_path / "epoch.shp", day=["1970-01-01", "2020-08-01"]), date_column="day")
-    assert "1 fire dated 1970-01-01, which often stands for no date, of 100 ha" in read.notes
+    assert (
+        "1 fire dated 1970-01-01 in the year 1970, but that date often means that the date is missing (100 ha)"
+        in read.notes
+    )
     with pytest.raises(InputError, match=r'lost a zero.*\n.*"2020-10-01"'):
         perimeters(squares(tmp_path / "number.shp", day=[2020.10]), date_column="day")
 
@@ -83,7 +86,7 @@ def test_outlines_that_may_be_of_one_growing_fire(tmp_path, ids, later, west, is
 
 def test_the_fires_that_where_drops_are_named(tmp_path):
     read = perimeters(squares(tmp_path / "fires.shp", cause=["A", "B", "B"]), year=2020, where={"cause": "A"})
-    assert read.notes == 'left out 2 fires that the key where does not choose, of 200 ha: cause "B"'
+    assert read.notes == 'left out 2 fires not selected by the setting "where" (200 ha): cause "B"'
 
 
 def zones(path, **keys):

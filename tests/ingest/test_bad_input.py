@@ -56,19 +56,19 @@ BAD_BURNED_FILES = {
     r"no coordinate system.*\nAdd crs = .* under \[datasets.burned\]": lambda work: work.raster(
         BURNED, [214], crs=None
     ),
-    r"said to be in degrees": lambda work: work.raster(BURNED, [214], crs="EPSG:4326", corner=(5e5, 8e6)),
+    r"is in degrees, but its corner": lambda work: work.raster(BURNED, [214], crs="EPSG:4326", corner=(5e5, 8e6)),
     r"fires.tif has no date.*\nAdd year": lambda work: work.raster("burned/fires.tif", [214]),
-    r"no date tells apart": lambda work: work.raster(BURNED, [[[214]], [[215]]]),
-    r"dated 2020-08, but has burns on other days: 3\b": lambda work: work.raster(BURNED, [3]),
-    r"do not belong in a day of 2021: 366": lambda work: work.raster("burned/2021.tif", [366]),
+    r"with the same date, or with no date": lambda work: work.raster(BURNED, [[[214]], [[215]]]),
+    r"dated 2020-08, but has burn dates outside that period: 3\b": lambda work: work.raster(BURNED, [3]),
+    r"are not valid for a day of 2021: 366": lambda work: work.raster("burned/2021.tif", [366]),
     r"214.5.\nIt was resampled": lambda work: work.raster(BURNED, [214.5], "float32"),
     r"8-bit": lambda work: work.raster("burned/2020-09.tif", [255], "uint8"),
 }
 BAD_FILES = {
-    r'"fuel": litter_2020.tif does not give its unit.\nAdd unit': no_unit,
-    r"legend lacks: 42 \(200 ha\), 99 \(100 ha\)": lambda work: work.raster(COVER, [42, 99, 42, SAVANNA], "uint8"),
+    r'"fuel": litter_2020.tif does not state its unit.\nAdd unit': no_unit,
+    r"not in its legend: 42 \(200 ha\), 99 \(100 ha\)": lambda work: work.raster(COVER, [42, 99, 42, SAVANNA], "uint8"),
     r'no column "nmae".\nDid you mean "name"': lambda work: work.zones["provinces"].update(name_column="nmae"),
-    r'layers states, districts.\nAdd layer = "states"': two_layers,
+    r'layers: states, districts.\nAdd layer = "states"': two_layers,
     r"zones.geojson is truncated": lambda work: truncate(work.folder / "zones.geojson"),
     r"zones.shp is truncated": lambda work: shapefile(work, lambda path: truncate(path, 0.8)),
     r"zones.shp has no coordinate system": lambda work: shapefile(work, lambda path: path.with_suffix(".prj").unlink()),
@@ -78,9 +78,11 @@ MISFITS = {
     r'"cover" has no value at any fire \(100 ha\)': lambda work: work.raster(
         COVER, [SAVANNA], "uint8", corner=(9e5, 0)
     ),
-    r"differ, yet have the same extent and date": lambda work: work.raster("cover/other_2020.tif", [2], "uint8"),
+    r"have the same extent and date, but different values": lambda work: work.raster(
+        "cover/other_2020.tif", [2], "uint8"
+    ),
     r"no file matches nowhere/\*": lambda work: work.datasets["cover"].update(files="nowhere/*"),
-    r"no data for 1999.\nIt holds 2020-08": lambda work: work.run.update(years=[1999]),
+    r"no data for 1999.\nThe dataset has 2020-08": lambda work: work.run.update(years=[1999]),
 }
 
 
@@ -128,10 +130,10 @@ def test_a_file_that_does_not_fit_the_run(work, message):
 
 
 IN_THE_PROJECT_FILE = [
-    ("datasets.burned", {"fils": "x"}, 'unknown key, "fils".\nDid you mean "files"'),
+    ("datasets.burned", {"fils": "x"}, 'unknown setting, "fils".\nDid you mean "files"'),
     ("datasets.burned", {"product": "mcd64"}, 'Did you mean "mcd64a1"'),
-    ("datasets.burned", {"kind": "land_cover"}, "mcd64a1 is burned_area"),
-    ("datasets.burned", {"unit": "ha"}, 'unknown key, "unit"'),
+    ("datasets.burned", {"kind": "land_cover"}, "mcd64a1 is of the kind burned_area"),
+    ("datasets.burned", {"unit": "ha"}, 'unknown setting, "unit"'),
     ("datasets.burned", {"nodata_means": "zero"}, "should be 'unobserved' or 'unburned'"),
     ("datasets.burned", {"year": 20}, "year cannot be 20"),
     ("zones.provinces", {"country": "ZMB"}, "both country and country_column"),
@@ -141,9 +143,9 @@ IN_THE_PROJECT_FILE = [
     ("runs.tier1", {"inputs": {"burned_area": "burned"}}, "also needs land_cover"),
     ("runs.tier1", {"inputs": {"burned_area": "burned", "landcover": "cover"}}, 'Did you mean "land_cover"'),
     ("runs.tier1", {"inputs": {"burned_area": "burned", "land_cover": "covr"}}, 'Did you mean "cover"'),
-    ("runs.tier1", {"inputs": {"burned_area": "cover", "land_cover": "cover"}}, "no dataset of burned area"),
-    ("runs.tier1", {"inputs": {"burned_area": "burned", "land_cover": "burned"}}, "of kind burned_area"),
-    ("runs.tier1", {"parameters": {"carbon": 1}}, 'unknown key, "carbon"'),
+    ("runs.tier1", {"inputs": {"burned_area": "cover", "land_cover": "cover"}}, "not a burned-area dataset"),
+    ("runs.tier1", {"inputs": {"burned_area": "burned", "land_cover": "burned"}}, "has the kind burned_area"),
+    ("runs.tier1", {"parameters": {"carbon": 1}}, 'unknown setting, "carbon"'),
     ("runs.tier1", {"tables": {"emission_factors": "gone.csv"}}, "gone.csv cannot be read"),
 ]
 
@@ -177,11 +179,11 @@ def test_files_read_with_different_settings_are_never_mixed(work):
     work.update()
     (work.folder / BURNED).unlink()
     work.datasets["burned"]["nodata"] = 245
-    assert "as read with earlier settings" in work.error()
+    assert "were read with earlier settings" in work.error()
     assert work.area() == 200
 
 
 def test_one_year_stated_for_files_of_several(work):
     work.simple().raster("burned/burn_2021-08.tif", [214])
     work.datasets["burned"]["year"] = 2020
-    assert "one year is stated for files that are dated 2020, 2021" in work.error()
+    assert 'the setting "year" gives one date for files that are dated 2020, 2021' in work.error()

@@ -103,10 +103,10 @@ def test_a_table_by_zones_whose_keys_suffice_is_read_by_them_alone(read):
     ("text", "keys", "note"),
     [
         ("year,category,area\n2020,savanna,1\n", {"category": "forest"}, 'did not read the column "category"'),
-        ("region,2019,2020\nMainland,30,70\nA,10,30\nB,20,40\n", {}, '"Mainland", though it is the sum'),
-        ("stratum,2020\npine,30\nof which planted,20\n", {}, "an earlier row holds already, of 20 ha"),
-        ("stratum,2020\npine,10\noak,20\nforest,30\n", {}, 'stratum "forest", though it is the sum'),
-        ("stratum,2020\nrice,10\nrye,20\n", {"production_column": "{year}", "unit": "t", "ignore": "rye"}, "of 20 t"),
+        ("region,2019,2020\nMainland,30,70\nA,10,30\nB,20,40\n", {}, '"Mainland", but it equals the sum'),
+        ("stratum,2020\npine,30\nof which planted,20\n", {}, "already included in an earlier row (20 ha)"),
+        ("stratum,2020\npine,10\noak,20\nforest,30\n", {}, 'stratum "forest", but it equals the sum'),
+        ("stratum,2020\nrice,10\nrye,20\n", {"production_column": "{year}", "unit": "t", "ignore": "rye"}, "(20 t)"),
     ],
 )
 def test_doubts_are_named(read, text, keys, note):
@@ -119,13 +119,13 @@ def test_doubts_are_named(read, text, keys, note):
         (
             "year,fire type,area\n2020,Queimada,1\n2020,1,2\n",
             {},
-            '"Queimada" is not a known type of fire, nor are "1"',
+            '"Queimada" is not a known type of fire (also unknown: "1")',
             {"aliases": {"Queimada": "prescribed", "1": "wildfire"}},
         ),
         (
             "year,managed,area\n2020,maybe,1\n2020,-1,2\n",
             {},
-            '"maybe" is not a known answer to "managed", nor are "-1"',
+            '"maybe" is not a known answer to "managed" (also unknown: "-1")',
             {"aliases": {"maybe": "yes", "-1": "no"}},
         ),
         ("year,converted,area\n2020,,3\n", {}, '"" is not a known answer to "converted"', {"ignore": "converted"}),
@@ -145,15 +145,15 @@ def test_the_advice_of_a_refusal_gives_the_right_value(read, text, keys, message
 
 
 def test_production_in_hectares_is_refused(read):
-    with pytest.raises(InputError, match='"ha" measures area, where mass is needed'):
+    with pytest.raises(InputError, match='"ha" is a unit of area, but a unit of mass is needed'):
         read("year,rice\n2020,1\n", production_column="rice")
 
 
 @pytest.mark.parametrize(
     ("keys", "message"),
     [
-        ({"grid": 0.1}, "no outlines"),
-        ({"zones": "z", "production_column": "a"}, "Remove the key zones"),
+        ({"grid": 0.1}, "no zones with outlines"),
+        ({"zones": "z", "production_column": "a"}, 'Remove the setting "zones"'),
         ({"dry_matter_column": "b", "fraction": 0.5}, "has a fraction"),
         ({"area_column": {"pine": "a"}, "stratum": "oak"}, "the stratum twice"),
     ],

@@ -111,7 +111,7 @@ def test_a_doubtful_date_is_refused_and_the_advice_is_right(files, paths, keys, 
 
 def test_a_day_of_export_in_the_year_of_the_fires(files):
     files.raster("a_2024_20240315.tif", [1])
-    assert 'month in doubt (its name: "20240315"; its name: "2024")' in files.refusal(MASK)
+    assert 'conflicting information about its month (its name: "20240315"; its name: "2024")' in files.refusal(MASK)
 
 
 @pytest.mark.parametrize("folder", ["{}", "fires_{}"])
@@ -126,12 +126,12 @@ def test_a_stated_date_cannot_merge_folders(files, folder, keys):
 def test_a_stated_date_holds_with_a_warning(files, keys):
     files.raster("a_2020-03.tif", [1])
     assert files.burned(MASK, **keys) == {"2018": 100}
-    assert 'against its name: "2020-03"' in files.notes
+    assert 'which overrides its name: "2020-03"' in files.notes
 
 
 def test_a_stated_year_cannot_merge_bands(files):
     files.raster("a.tif", [[[1]], [[1]]], band_names=["2019-12", "2020-01"])
-    assert "whose bands are dated 2019-12 to 2020-01" in files.refusal(MASK, year=2020)
+    assert "but its bands are dated 2019-12 to 2020-01" in files.refusal(MASK, year=2020)
 
 
 def test_a_time_axis_that_contradicts_the_name(files):
@@ -149,13 +149,14 @@ def test_stacks_without_band_names(files):
     assert not files.notes
     files.raster("masks/a_2019.tif", months > 0)
     assert files.burned(MASK, files="masks/*") == {"2019-07": 100, "2019-09": 200}
-    assert "taken for January to December" in files.notes
+    assert "read as January to December" in files.notes
     files.raster("years/a_2001_2012.tif", months > 0)
     assert files.burned(MASK, files="years/*") == {"2007": 100, "2009": 200}
 
 
 @pytest.mark.parametrize(
-    ("pattern", "message"), [("b_{year}", "does not fit"), ("{yaer}", "It takes {year}"), ("{year}{year}", "each once")]
+    ("pattern", "message"),
+    [("b_{year}", "does not match"), ("{yaer}", "It may contain {year}"), ("{year}{year}", "each only once")],
 )
 def test_a_wrong_pattern(files, pattern, message):
     files.raster("a_2020.tif", [1])

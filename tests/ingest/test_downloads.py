@@ -73,7 +73,7 @@ def test_a_recent_month_is_awaited_and_an_old_gap_is_an_error(site):
     fetched = get(site, start="2023-10", end=2030)
     assert len(fetched.files) == 5
     assert fetched.not_published == [Period(2023, 12), Period(2024, 5), Period(2024, 6)]
-    assert "lacks b_{year}-{month}.tif for 2023-11." in only_error(fetched)
+    assert "does not have b_{year}-{month}.tif for 2023-11." in only_error(fetched)
     assert not get(site, start="2023-10", end=None, known_gaps="2023-11").errors
     assert not get(site, start="2023-10", end=None, delay_months=7).errors
 
@@ -155,19 +155,22 @@ def trickle(start):
 
 
 FAULTS = {
-    "cut short": (reply(data()[:50], Content_Length=104), "cut short"),
-    "chunks cut short": (reply(b"4\r\nII*\0\r\n", Content_Length=None, Transfer_Encoding="chunked"), "cut short"),
+    "cut short": (reply(data()[:50], Content_Length=104), "the reply is incomplete"),
+    "chunks cut short": (
+        reply(b"4\r\nII*\0\r\n", Content_Length=None, Transfer_Encoding="chunked"),
+        "the reply is incomplete",
+    ),
     "hung up": (lambda request: None, "cannot be reached"),
     "silent": (lambda request: request.server.closing.wait(), "too slow"),
     "trickling headers": (trickle(b"HTTP/1.1 200 OK\r\nX: "), "too slow"),
     "trickling body": (trickle(b"HTTP/1.1 200 OK\r\nContent-Length: 9999\r\n\r\n"), "too slow"),
     "empty": (reply(), "is empty"),
     "login page": (reply(b"\n<!DOCTYPE html><html><form>Log in"), "login form"),
-    "message": (reply(b'{"error": "quota"}'), "in place of data"),
+    "message": (reply(b'{"error": "quota"}'), "instead of data"),
     "a part": (reply(data()[:50], 206), "HTTP 206"),
     "broken": (reply(status=500), "HTTP 500"),
     "forbidden": (reply(SECRET.encode(), 403), "refuses access"),
-    "endless redirects": (reply(status=302, Location=f"/{JAN}?key={SECRET}"), "without end"),
+    "endless redirects": (reply(status=302, Location=f"/{JAN}?key={SECRET}"), "too many times"),
     "bad redirect": (reply(status=302, Location=f"nothing://ann:{SECRET}@localhost/"), "InvalidSchema"),
 }
 
@@ -207,7 +210,7 @@ def test_https_needs_a_trusted_certificate_and_keeps_its_connection(site, tmp_pa
     monkeypatch.setattr(Request, "protocol_version", "HTTP/1.1")
     keys = {"url": site.url.replace("http", "https") + "/b_{year}-{month}.tif", "retries": 0}
     publish(site, "2020-01", "2020-02")
-    assert "no secure connection" in only_error(get(site, **keys))
+    assert "a secure connection to" in only_error(get(site, **keys))
     monkeypatch.setenv("REQUESTS_CA_BUNDLE", str(tmp_path / "cert"))
     assert len(get(site, **keys, end="2020-02").files) == 2
     assert len({request.client_address for request in site.requests}) == 1
@@ -252,7 +255,7 @@ def test_a_reissue_that_is_cut_short_replaces_nothing_though_its_length_is_state
     keys = {"url": f"{site.url}/{{year}}{suffix}", "recheck_days": 0, "retries": 0}
     site.serve(f"/2020{suffix}", file(old), file(new[: len(new) * 2 // 3]), file(new))
     get(site, **keys)
-    assert "seems cut short" in only_error(get(site, **keys))
+    assert "seems incomplete" in only_error(get(site, **keys))
     assert site.held() == {f"2020{suffix}": old}
     assert not get(site, **keys).errors
     assert site.held() == {f"2020{suffix}": new}
@@ -305,7 +308,7 @@ SHA256, MD5 = hashlib.sha256(data()).hexdigest(), hashlib.md5(data()).hexdigest(
 def test_only_a_file_with_its_checksum_is_kept(site, text):
     site.serve(f"/{JAN}.sum", reply(text.encode()))
     site.serve(f"/{JAN}", file(data("b")), file(data("b")), file(data()))
-    assert "does not have the published" in only_error(get(site, checksum_url="{name}.sum", retries=0))
+    assert "does not match the published" in only_error(get(site, checksum_url="{name}.sum", retries=0))
     assert site.held() == {}
     assert not get(site, checksum_url="{name}.sum").errors
     assert site.held() == {JAN: data()}
@@ -395,19 +398,19 @@ URL = "https://localhost/b_{year}{month}.tif?key=" + SECRET
         ({"url": []}, "either url or earthdata"),
         ({"earthdata": "MCD64A1"}, "either url or earthdata"),
         ({"url": [], "earthdata": "MCD64A1"}, "no version"),
-        ({"version": "061"}, "no use with url"),
+        ({"version": "061"}, "cannot be used with url"),
         ({"end": "2019-12"}, "before it starts"),
         ({"start": "May"}, "Write a year or a month"),
-        ({"url": URL.replace("https", "ftp")}, "no web address"),
+        ({"url": URL.replace("https", "ftp")}, "not a web address"),
         ({"url": URL.replace("//", f"//ann:{SECRET}@")}, "a login in its url"),
-        ({"url": URL.replace("localhost", f"ann:{SECRET}/@localhost")}, "impossible host or port"),
+        ({"url": URL.replace("localhost", f"ann:{SECRET}/@localhost")}, "invalid host or port"),
         ({"url": URL.replace("month", "day")}, "Use only {doy}, {month}, {year}"),
         ({"url": URL.replace("{year}", "")}, "without {year}"),
-        ({"url": "https://localhost/{month}/b_{year}.tif"}, "not dated as their url is"),
-        ({"url": [URL, URL.replace("/b_", "/other/b_")]}, "a name of their own"),
-        ({"file_name": "../b_{year}{month}.tif"}, "no plain name"),
-        ({"username_env": "WHO"}, "no single way to log in"),
-        ({"token_env": SECRET}, "names no variable"),
+        ({"url": "https://localhost/{month}/b_{year}.tif"}, "the same date fields as their url"),
+        ({"url": [URL, URL.replace("/b_", "/other/b_")]}, "a different name"),
+        ({"file_name": "../b_{year}{month}.tif"}, "a valid file name"),
+        ({"username_env": "WHO"}, "conflicting login settings"),
+        ({"token_env": SECRET}, "not the name of an environment variable"),
     ],
 )
 def test_mistakes_in_the_keys(keys, words):

@@ -104,7 +104,7 @@ def test_only_the_tiles_of_the_zones_are_fetched_and_one_that_does_not_exist_is_
     publish(site, tile="h34v10")
     fetched = get(site, [(179, -17, 180, -16), (-180, -17, -179, -16)])
     assert (fetched.errors, list(site.held())) == ([], [name])
-    assert "has no tile h00v10, where 50.0% of the zones lie" in caplog.text
+    assert "has no tile h00v10, which covers 50.0% of the area of the zones" in caplog.text
 
 
 def test_a_span_that_is_all_here_needs_no_catalogue(site, caplog):
@@ -112,7 +112,7 @@ def test_a_span_that_is_all_here_needs_no_catalogue(site, caplog):
     get(site), get(site, end=None, folder="open")
     site.serve(SEARCH, hang_up)
     assert (get(site).errors, site.waits) == ([], [])
-    assert "not checked for new or reissued files, as localhost cannot be reached" in caplog.text
+    assert "not checked for new or reissued files, because localhost cannot be reached" in caplog.text
     for changed in ({"end": "2020-02"}, {"extent": [(0, 0, 1, 1)]}, {"end": None, "folder": "open"}):
         assert "cannot be reached" in only_error(get(site, **changed))
     (site.target / name).unlink()
@@ -123,14 +123,14 @@ def test_a_gap_stays_an_error_without_the_catalogue(site):
     publish(site)
     get(site, end="2020-02")
     site.serve(SEARCH, reply(status=503))
-    assert "lacks MCD64A1 for 2020-02" in only_error(get(site, end="2020-02"))
+    assert "does not have MCD64A1 for 2020-02" in only_error(get(site, end="2020-02"))
 
 
 def test_a_mirror_is_given_no_password(site, monkeypatch):
     use_password(monkeypatch)
     monkeypatch.setenv("FIRELEDGER_MIRROR", site.other_url)
     publish(site)
-    assert "Set EARTHDATA_TOKEN, or unset the mirror" in only_error(get(site))
+    assert "Set EARTHDATA_TOKEN, or unset FIRELEDGER_MIRROR" in only_error(get(site))
     assert {request.route for request in site.requests} == {SEARCH}
 
 
@@ -212,7 +212,7 @@ def test_the_first_refusal_for_a_licence_stops_the_product_and_shows_the_link(si
     names = [publish(site, made=made) for made in range(6)]
     site.serve(f"/{names[0]}", refusal(link), file(data()))
     error = only_error(get(site))
-    assert f"has not accepted the licence of this product.\nLog in and accept it at {shown} and" in error
+    assert f"has not accepted the licence of this product.\nLog in, accept it at {shown} and" in error
     assert [request.route for request in site.requests if request.route != SEARCH] == [f"/{names[0]}"]
     assert SECRET not in error + caplog.text + site.written()
     assert len(get(site).files) == 6
@@ -245,7 +245,7 @@ def test_every_page_is_read_and_a_dry_run_only_searches(site):
 @pytest.mark.parametrize(
     ("answer", "words"),
     [
-        (lambda request: catalogue(request, most=1), "not as long as it says"),
+        (lambda request: catalogue(request, most=1), "the number of results that it states"),
         (reply(), "cannot be read"),
         (reply(b"<html>", CMR_Hits=2), "cannot be read"),
         (reply(status=400), "HTTP 400"),
@@ -275,9 +275,9 @@ def test_an_empty_search_is_an_error(site):
 def test_gaps_and_missing_tiles_are_told(site, caplog):
     publish(site, "2023-10"), publish(site, "2023-10", "h21v10"), publish(site, "2023-12")
     fetched = get(site, start="2023-10", end="2024-01")
-    assert "lacks MCD64A1 for 2023-11." in only_error(fetched)
+    assert "does not have MCD64A1 for 2023-11." in only_error(fetched)
     assert (len(fetched.files), fetched.not_published) == (3, [Period(2023, 12), Period(2024, 1)])
-    assert "lacks tiles for 2023-12: h21v10" in caplog.text
+    assert "tiles are missing from Earthdata for 2023-12: h21v10" in caplog.text
 
 
 def test_a_yearly_product_is_awaited_by_the_year(site):
@@ -301,9 +301,9 @@ def test_reissued_granules_are_fetched(site):
     ("answer", "words"),
     [
         (reply(data("b")), "published sha256 checksum"),
-        (reply(data()[:50]), "50 bytes, not 104"),
+        (reply(data()[:50]), "50 bytes, but 104"),
         (reply(b"<html><title>Earthdata Login</title>"), "login form"),
-        (reply(status=404), "the server lacks it"),
+        (reply(status=404), "it is not on the server"),
     ],
 )
 def test_a_bad_granule_stops_no_other(site, answer, words):
@@ -320,7 +320,7 @@ def test_a_bad_granule_stops_no_other(site, answer, words):
 )
 def test_a_name_from_the_catalogue_stays_in_the_folder(site, link):
     publish(site, link=link.format(site.other_url))
-    assert "no HTTPS link to a plain file name" in only_error(get(site))
+    assert "no HTTPS link that ends in a valid file name" in only_error(get(site))
     assert {request.route for request in site.requests} == {SEARCH}
 
 

@@ -67,7 +67,7 @@ def test_a_killed_download_goes_on_and_a_refused_login_does_not_cost_it(site):
 
 def test_a_checksum_serves_in_place_of_an_etag(site):
     site.serve(f"/{NAME}", file(OLD, CUT, ETag=None), file(OLD, ETag=None))
-    assert "cut short" in only_error(get(site, **with_checksum(site, OLD)))
+    assert "the reply is incomplete" in only_error(get(site, **with_checksum(site, OLD)))
     assert not get(site, **with_checksum(site, OLD)).errors
     assert (ranges(site), site.held()) == ([f"bytes={CUT}-"], {NAME: OLD})
 

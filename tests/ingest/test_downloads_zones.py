@@ -47,12 +47,12 @@ def test_a_country_without_provinces_is_one_zone_unless_the_level_is_stated(site
     serve_boundary(site, "ZMB", "ADM0", BODY)
     assert 'zones "provinces": geoBoundaries has no ADM1 of ZMB' in only_error(get(site, level=1))
     assert get(site).files == find_files(zones().patterns, site.folder) != []
-    assert "has no provinces of ZMB" in caplog.text
+    assert "has no provinces for ZMB" in caplog.text
 
 
 @pytest.mark.parametrize(
     ("answer", "words"),
-    [(reply(status=503), "HTTP 503"), (reply(b"<html>"), "cannot be read"), (reply(b"3"), "not of")],
+    [(reply(status=503), "HTTP 503"), (reply(b"<html>"), "cannot be read"), (reply(b"3"), "a different boundary")],
 )
 def test_a_failure_is_not_taken_for_a_lack_of_provinces(site, answer, words):
     serve_boundary(site, "ZMB", "ADM0", BODY)
@@ -64,8 +64,8 @@ def test_a_failure_is_not_taken_for_a_lack_of_provinces(site, answer, words):
 @pytest.mark.parametrize(
     ("body", "changes", "words"),
     [
-        (b"version https://git-lfs\nsize 7966720\n", {}, "in place of data"),
-        (BODY, {"boundaryISO": "GMB"}, "not of the boundary"),
+        (b"version https://git-lfs\nsize 7966720\n", {}, "instead of data"),
+        (BODY, {"boundaryISO": "GMB"}, "a different boundary"),
         (BODY, {"gjDownloadURL": None}, "no HTTPS link"),
     ],
 )
@@ -83,5 +83,5 @@ def test_mistakes_in_the_keys():
 
 
 def test_no_test_reaches_the_live_services_by_default():
-    with pytest.raises(InputError, match="FIRELEDGER_MIRROR is no web address"):
+    with pytest.raises(InputError, match="FIRELEDGER_MIRROR is not a web address"):
         mirror()

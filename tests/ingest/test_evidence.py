@@ -15,10 +15,10 @@ QUANTITY = {"kind": "quantity"}
 @pytest.mark.parametrize(
     ("name", "unit", "keys", "hectares", "warning"),
     [
-        ("a_2020.tif", "km2", {"product": "gfed5_1"}, 50_000, 'against the preset: "m2"'),
-        ("a_2020_km2.tif", None, {"product": "gfed5_1"}, 50_000, 'against the preset: "m2"'),
+        ("a_2020.tif", "km2", {"product": "gfed5_1"}, 50_000, 'which overrides the preset: "m2"'),
+        ("a_2020_km2.tif", None, {"product": "gfed5_1"}, 50_000, 'which overrides the preset: "m2"'),
         ("a_2020_km2.tif", "km2 per year", AREA, 50_000, ""),
-        ("a_2020_ha.tif", "km2", AREA | {"unit": "ha"}, 500, 'against its metadata: "km2"'),
+        ("a_2020_ha.tif", "km2", AREA | {"unit": "ha"}, 500, 'which overrides its metadata: "km2"'),
         ("a_2020_25km2.tif", "hectares", AREA, 500, ""),
         ("a_2020.tif", "NA", {"product": "gfed5"}, 50_000, ""),
     ],
@@ -63,9 +63,9 @@ def test_a_rate_is_taken_over_its_step(files, unit, value, days, shares):
 def test_a_cell_may_burn_more_than_twice_only_in_a_year(files):
     files.raster("a.tif", [2.1], **CELL)
     assert files.burned(FRACTION, time="2000") == approx({"2000": 2.1 * CELL_HA}, rel=1e-5)
-    assert "burned 2.1 times" in files.notes
-    assert "burned 2.1 times" in files.refusal(FRACTION, time="2000-07")
-    assert "burned 21 times" in files.refusal(FRACTION, time="2000", scale=10)
+    assert "burned area is 2.1 times" in files.notes
+    assert "burned area is 2.1 times" in files.refusal(FRACTION, time="2000-07")
+    assert "burned area is 21 times" in files.refusal(FRACTION, time="2000", scale=10)
 
 
 def test_a_unit_that_does_not_say_carbon_leaves_a_preset_of_carbon_standing(files):
@@ -151,18 +151,18 @@ def test_the_years_that_a_map_of_years_covers(files):
     files.raster("a.tif", [2019, 0])
     (inspection,) = files.read(keys, time="2018/2020")
     assert {str(year): area_ha for year, area_ha in inspection.burned_ha.items()} == {"2018": 0, "2019": 100, "2020": 0}
-    assert "other years than stated: 2019" in files.refusal(keys, year=2020)
+    assert "outside the years given in the project file: 2019" in files.refusal(keys, year=2020)
     files.raster("a.tif", [0, 0])
-    assert "does not say which years" in files.refusal(keys)
+    assert "not known which years" in files.refusal(keys)
 
 
 def test_the_witnesses_of_a_legend(files):
     files.raster("jrc/JRC_IPCC_climate.tif", [11], "uint8")
     assert files.layers({"product": "ipcc_climate"}, files="jrc/*")[0][1].legend[11] == "tropical moist"
-    assert 'from its name: "JRC", against the preset' in files.notes
+    assert 'from its name: "JRC", which overrides the preset' in files.notes
     files.raster("pft/MCD12Q1_LC_Type5_2020.tif", [7], "uint8")
     keys = {"product": "mcd12q1", "files": "pft/*", "layer": 1, "other_layers": []}
-    assert "legend in doubt" in files.refusal(keys)
+    assert "conflicting information about its legend" in files.refusal(keys)
     assert files.layers(keys, legend={7: "cropland"})[0][1].legend == {7: "cropland"}
     assert not files.notes
 

@@ -120,7 +120,7 @@ def test_running_totals_of_areas(files):
     assert (sum(files.burned(HECTARES, cumulative=False).values()), files.notes) == (25, "")
     stack(files, "cumulative.tif", {"2020-10": [1, 2], "2020-11": [9, 1]})
     assert files.burned(HECTARES) == {"2020-10": 3, "2020-11": 10}
-    assert "falls in 2020-11" in files.refusal(HECTARES, cumulative=True)
+    assert "decrease in 2020-11" in files.refusal(HECTARES, cumulative=True)
 
 
 def test_sums_of_single_months_that_are_blank_elsewhere(files):

@@ -99,10 +99,10 @@ def test_reasons_come_from_table_9(tmp_path, form, category):
         (lambda book: book.remove(book["Table3.F"]), "has no sheet Table3.F"),
         (lambda book: replace(book["Table4(IV)"], 100, "100,5"), 'sheet Table4(IV): cell F12 has "100,5"'),
         (lambda book: replace(book["Table4(IV)"], 100, -4), 'cell F12 has "-4"'),
-        (lambda book: book["Table4(IV)"].cell(12, 5, "km2"), 'row 12 has an activity in "km2"'),
+        (lambda book: book["Table4(IV)"].cell(12, 5, "km2"), 'row 12 gives its activity data in "km2"'),
         (lambda book: replace(book["Table4(IV)"], "(kt)", "(t)"), "no column of CO2"),
         (lambda book: replace(book["Table3.F"], "(k ha/yr)", "(ha)"), "no column of burned_ha"),
-        (lambda book: replace(book["Table3.E"], 2020, 2021), "are of several years"),
+        (lambda book: replace(book["Table3.E"], 2020, 2021), "are from different years"),
         (lambda book: replace(book["Table3.E"], 2020, "Base year"), '"Base year" at the top right'),
     ],
 )
@@ -114,7 +114,7 @@ def test_a_country_that_is_not_known_is_asked_for(tmp_path):
     path = write_filing(tmp_path / "a.xlsx", 2020, FOREST, corner=("DNM-CRT-2025-V1.0", "Denmark (mainland)"))
     assert 'Add country = "ISO CODE"' in str(read(path).error)
     assert read(path, country="Denmark").found.rows["filed_cell"][0].country == "DNK"
-    assert "not of Italy" in str(read(write_filing(path, 2020, FOREST), country="Italy").error)
+    assert "not for Italy" in str(read(write_filing(path, 2020, FOREST), country="Italy").error)
 
 
 def test_a_damaged_workbook(tmp_path):

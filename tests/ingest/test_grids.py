@@ -189,14 +189,14 @@ def test_a_repeated_grid_counts_once_and_a_differing_one_is_refused(grid):
     grid.update()
     assert grid.area() == approx(700)
     netcdf(grid.folder / "burned/b_2020-08.nc", {"ba": ("lat lon", 2 * KM2, {"units": "km2"})})
-    assert "disagree on the same cells" in grid.error()
+    assert "different values for the same cells" in grid.error()
 
 
 @pytest.mark.parametrize(
     ("values", "attributes", "options", "message"),
     [
-        (KM2 * 1e6, {"units": "km2"}, {}, "has a cell burned"),
-        (KM2, {}, {}, "does not give its unit"),
+        (KM2 * 1e6, {"units": "km2"}, {}, "has a cell whose burned area is"),
+        (KM2, {}, {}, "does not state its unit"),
         (KM2 - 9999, {"units": "ha"}, {}, "nodata = -9999"),
         (np.ones((3, 2)), {"units": "ha"}, {"lat": [0, 1, 3]}, "unequal size"),
     ],

@@ -103,7 +103,7 @@ def test_a_wrong_code_counts_only_where_it_is_needed(zambia):
     world(zambia, "cover/cover_2020.tif", {ZAMBIA: CROPLAND, BRAZIL: 99}, west=0)
     zambia.update()
     zambia.provinces(West=ZAMBIA, Far=BRAZIL)
-    assert "classes that its legend lacks: 99" in zambia.error()
+    assert "classes that are not in its legend: 99" in zambia.error()
     assert zambia.area() == pytest.approx(300)
 
 
@@ -121,7 +121,7 @@ def test_a_file_larger_than_esas_global_biomass_loads_for_a_country_but_not_for_
     work.datasets["agb"] = {"kind": "quantity", "files": "agb_2020.tif", "unit": "t/ha"}
     work.update()
     assert work.one("SELECT max((ST_SummaryStats(rast)).max) FROM raster_tiles WHERE dataset = 'agb'") == 80
-    assert "of its 82,012,500,000 pixels are read, by a sample" in work.command("inspect", "agb").stdout
+    assert "of its 82,012,500,000 pixels are read, from a sample" in work.command("inspect", "agb").stdout
     work.provinces(West=(-179, -89, 179, 89))
     assert "pixels to read, and the limit" in work.error()
 

@@ -31,7 +31,7 @@ def test_units_and_scales(files, name, tags, keys, hectares):
 def test_attributes_of_netcdf_and_a_scale_in_doubt(files):
     netcdf(files.folder / "2020.nc", {"ba": ("lat lon", KM2, {"Units": "km2", "Scale": 100})})
     assert files.burned(AREA) == approx({"2020": 700})
-    assert 'did not apply its attribute "scale", 100' in files.notes
+    assert 'did not apply its attribute "scale" (100)' in files.notes
     assert (files.burned(AREA, scale=0.01), files.notes) == (approx({"2020": 7}), "")
 
 
@@ -42,7 +42,7 @@ def test_attributes_of_netcdf_and_a_scale_in_doubt(files):
 def test_a_mask_whose_metadata_says_that_1_is_no_burn(files, options, hectares):
     files.raster("2020.tif", [1, 0, 0], "uint8", **options)
     assert files.burned(files.advice(MASK, "burned_values", "unburned_values")) == {"2020": hectares}
-    assert ("against its metadata" in files.notes) == ("nodata" in options)
+    assert ("which overrides its metadata" in files.notes) == ("nodata" in options)
 
 
 def test_a_nodata_that_is_a_day(files):
@@ -56,9 +56,9 @@ def test_days_that_are_not_of_the_year(files):
     files.raster("2020.tif", [200], unit="days since 2019-12-31")
     assert files.burned(DATES) == {"2020-07": 100}
     files.raster("2020.tif", [200], unit="days since 2019-07-01")
-    assert "not the days of 2020" in files.refusal(DATES)
+    assert "not days of the year 2020" in files.refusal(DATES)
     files.raster("2020.tif", [20200815], "int32")
-    assert "20200815.\nIf they are dates with their year" in files.refusal(DATES)
+    assert "20200815.\nIf they are full dates that include the year" in files.refusal(DATES)
 
 
 @pytest.mark.parametrize(("dtype", "fill"), [("float32", np.finfo("float32").min), ("int32", -2147483647)])
@@ -72,7 +72,7 @@ def test_a_running_total_is_told(files):
     attributes = {"units": "ha", "long_name": "cumulative burned area"}
     netcdf(files.folder / "2020-08.nc", {"ba": ("lat lon", KM2, attributes)})
     files.read(AREA)
-    assert 'calls itself "cumulative"' in files.notes
+    assert 'describes itself as "cumulative"' in files.notes
 
 
 @pytest.mark.parametrize(("name", "days"), [("fires_20200902", ["09-02"]), ("fires", ["08-30", "09-02"])])

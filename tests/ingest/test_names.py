@@ -42,7 +42,7 @@ def test_percent_in_a_description(files):
 def test_a_stated_unit_holds_with_a_warning(files, name):
     files.raster(name, [3], **CELL)
     assert files.burned(AREA, unit="ha") == approx({"2020": 3})
-    assert "against its" in files.notes
+    assert "which overrides its" in files.notes
 
 
 @pytest.mark.parametrize(
@@ -145,7 +145,7 @@ def test_either_order_of_day_and_month_is_offered(files):
         files.raster(name, [1])
     assert '"a_*-{month}-{year}.*" (for 2020-08)' in files.refusal(MASK)
     assert files.burned(MASK, date_pattern="a_*-{month}-{year}.*") == {"2020-08": 100, "2020-09": 100}
-    assert "one time is stated" in files.refusal(MASK, time="2020-08")
+    assert 'the setting "time" gives one date' in files.refusal(MASK, time="2020-08")
 
 
 def test_a_band_named_in_either_order(files):
@@ -156,13 +156,13 @@ def test_a_band_named_in_either_order(files):
 def test_burn_dates_of_a_season_keep_their_years(files):
     files.raster(SEASON, [200, 350, 10, 20, 0])
     assert files.burned(DATES) == {"2019-07": 100, "2019-12": 100, "2020-01": 200}
-    assert "Remove the key year" in files.refusal(DATES, year=2020)
+    assert 'Remove the setting "year"' in files.refusal(DATES, year=2020)
     files.raster(SEASON, [182])  # 1 July 2019, and 30 June of the leap year
-    assert "come twice: 182" in files.refusal(DATES)
+    assert "either year: 182" in files.refusal(DATES)
     files.raster(SEASON, [1, 0])
-    assert "encoding in doubt" in files.refusal(DATES)
+    assert "conflicting information about its encoding" in files.refusal(DATES)
     assert files.burned(MASK, year=2020) == {"2020": 100}
-    assert "against its name" in files.notes
+    assert "although its name" in files.notes
 
 
 def test_burn_dates_of_a_quarter_say_nothing_of_other_months(files):
@@ -170,7 +170,7 @@ def test_burn_dates_of_a_quarter_say_nothing_of_other_months(files):
     (read,) = files.read(DATES)
     assert {str(month): ha for month, ha in read.burned_ha.items()} == {"2020-07": 100, "2020-08": 0, "2020-09": 0}
     files.raster("a_2020_Q3.tif", [200, 20])
-    assert "burns on other days: 20" in files.refusal(DATES)
+    assert "burn dates outside that period: 20" in files.refusal(DATES)
 
 
 @pytest.mark.parametrize(

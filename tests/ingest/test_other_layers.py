@@ -108,7 +108,7 @@ def test_a_monthly_layer_serves_only_its_own_month(work):
 @pytest.mark.parametrize(
     ("name", "value", "unit", "note"),
     [
-        ("litter_carbon.tif", 4, "t/ha", 'calls itself "carbon"'),
+        ("litter_carbon.tif", 4, "t/ha", 'describes itself as "carbon"'),
         ("ndvi.tif", 5400, "index", "values over 20 index"),
         ("biomass.tif", 12000, "t/ha", "values over 3000 t/ha"),
         ("rain.tif", -9999, "mm", "below zero"),
@@ -134,7 +134,9 @@ def test_maps_of_one_place_and_date_are_compared_by_their_pixels(work):
     assert sampled(work, {}, "t/ha") == [5]
     work.raster("layer/b.tif", [6], unit="t/ha", **MODIS)
     shutil.make_archive(work.folder / "maps", "zip", work.folder / "layer")
-    with pytest.raises(InputError, match=r"a\.tif in maps.zip and b\.tif in maps.zip differ.*\n.* members"):
+    with pytest.raises(
+        InputError, match=r"a\.tif in maps.zip and b\.tif in maps.zip .* different values.*\n.* members"
+    ):
         sampled(work, {"files": "maps.zip"}, "t/ha")
     assert sampled(work, {"files": "maps.zip", "members": "b.tif"}, "t/ha") == [6]
 

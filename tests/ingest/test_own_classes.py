@@ -73,7 +73,7 @@ def test_own_names_overrule_the_preset_and_warn_the_project_file(files, write):
     assert files.layers(IPCC)[0][1].legend[11] == "tropical moist"
     assert 'from its metadata: "1 is Warm' in files.notes
     assert files.layers(IPCC, legend="ipcc_climate")[0][1].legend[11] == "polar moist"
-    assert "against its metadata" in files.notes
+    assert "which overrides its metadata" in files.notes
     files.read(IPCC, legend="jrc_climate")
     assert not files.notes
 
@@ -93,7 +93,7 @@ def test_names_of_no_known_legend_are_refused_until_a_table_is_given(files):
     assert files.layers(IGBP, legend={1: 2, 2: 9, 3: 12})[0][1].legend[2] == "savanna"
     assert not files.notes
     files.read(IGBP, legend={1: 2, 2: 12, 3: 9})
-    assert "against its metadata" in files.notes
+    assert "which overrides its metadata" in files.notes
 
 
 @pytest.mark.parametrize(

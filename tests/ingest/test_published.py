@@ -137,17 +137,23 @@ def test_the_later_file_holds(publish):
 @pytest.mark.parametrize(
     ("text", "message"),
     [
-        ("category,CH4 (t)\nsavana,1", 'line 2: "savana" is no reporting category.\nDid you mean "savanna"?'),
+        ("category,CH4 (t)\nsavana,1", 'line 2: "savana" is not a known reporting category.\nDid you mean "savanna"?'),
         ("category,CH4\n4.E,1", 'the column "CH4" has no known unit'),
         ("Emissions (Gg CO2 eq)\ncategory,CH4\n4.E,1", 'the column "CH4" has no known unit'),
         ("Emissions (Gg)\ncategory,CH4 (CO2 eq)\n4.E,1", "has no known unit"),
         ("Emissions (Gg)\ncategory,CH4 factor\n4.E,1", "has no known unit"),
-        ("Emissions (Gg)\ncategory,CH4,N2O\n4.E,1,2\nNote: N2O is in tonnes", "leaves its unit in doubt"),
+        (
+            "Emissions (Gg)\ncategory,CH4,N2O\n4.E,1,2\nNote: N2O is in tonnes",
+            "gives unclear or conflicting information about its unit",
+        ),
         ("category,NOx (t)\n4.E,1", "nox_basis"),
-        ("category,CH4 (t)\n4.E,1\n4.E,2", "two figures for the same thing"),
+        ("category,CH4 (t)\n4.E,1\n4.E,2", "two values for the same thing"),
         ("category,fuel consumed (t/ha)\n4.E,1", "needs the burned area"),
         ("category,species,value,unit\n4.E,CH4,1,Gg CO2 eq", "is not known"),
-        ("country,category,CH4 (t)\nZambi,4.E,1\nMordor,4.E,1", '"Zambi" is no country, nor are "Mordor"'),
+        (
+            "country,category,CH4 (t)\nZambi,4.E,1\nMordor,4.E,1",
+            '"Zambi" is not a known country (also unknown: "Mordor")',
+        ),
         ("category,year,CH4 (t)\n4.E,2019/20,1", "season_year"),
     ],
 )
@@ -182,11 +188,11 @@ def test_forms_of_one_figure(read, text, keys):
 @pytest.mark.parametrize(
     ("text", "keys", "note"),
     [
-        ("Emissions (t)\ncategory,CH4\n4.E,1", {"unit": "Gg"}, 'against its metadata: "Emissions (t)"'),
-        ("Emissions (t)\ncategory,CH4 (Gg)\n4.E,1", {}, 'though it says "Emissions (t)"'),
-        ("In CO2 equivalent\ncategory,gas,unit,value\n4.E,CH4,Gg,1", {}, 'though it says "In CO2 equivalent"'),
-        ("category,CH4 (Gg)\n4.E,1", {"unit": "t"}, 'not in unit = "t"'),
-        ("country,category,CH4 (t)\nZMB,4.E,10\nMWI,4.E,20\nTotal,4.E,90", {}, "is 90, but the rows make 30"),
+        ("Emissions (t)\ncategory,CH4\n4.E,1", {"unit": "Gg"}, 'which overrides its metadata: "Emissions (t)"'),
+        ("Emissions (t)\ncategory,CH4 (Gg)\n4.E,1", {}, 'although the table says "Emissions (t)"'),
+        ("In CO2 equivalent\ncategory,gas,unit,value\n4.E,CH4,Gg,1", {}, 'although the table says "In CO2 equivalent"'),
+        ("category,CH4 (Gg)\n4.E,1", {"unit": "t"}, 'not the setting unit = "t"'),
+        ("country,category,CH4 (t)\nZMB,4.E,10\nMWI,4.E,20\nTotal,4.E,90", {}, "is 90, but the rows sum to 30"),
         (
             "category,CH4 (t)\nforest,40\nsavanna,60\nTotal,10",
             {},
@@ -200,7 +206,7 @@ def test_doubts_are_named(read, text, keys, note):
 
 def test_totals_are_held_against_the_rows_of_their_own_gas_and_category(read):
     rows = "ZMB,4.E,CH4,t,10 MWI,4.E,CH4,t,20 ZMB,4.F,CH4,t,500 ZMB,4.E,N2O,t,70 Total,4.E,CH4,t,30 Total,4.E,N2O,t,70"
-    assert "disagree" not in read("country,category,gas,unit,value\n" + rows.replace(" ", "\n")).notes
+    assert "do not match" not in read("country,category,gas,unit,value\n" + rows.replace(" ", "\n")).notes
 
 
 def test_an_unread_column_is_named(read):

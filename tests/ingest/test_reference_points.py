@@ -48,7 +48,7 @@ def test_own_columns_coordinates_and_strata(tmp_path):
         (f"{HEADER}\n20,-15,2020,1\n20,,2020,1", {}, "line 3 has no latitude"),
         (f"{HEADER}\n20,-15,2020,1\n21,-15,,1", {}, "line 3 has no year"),
         (f"{HEADER}\n-25,135,2020,1", {}, "not swapped"),
-        (f"{HEADER}\n20,-15,2020,1", {"year": 2021}, "is of 2020, but the project file says 2021"),
+        (f"{HEADER}\n20,-15,2020,1", {"year": 2021}, "has the year 2020, but the project file says 2021"),
         ("longitude,latitude,burned\n20,-15,1", {}, "Add year = 2020"),
         ("longitude,latitude,year\n20,-15,2020", {}, 'no column "burned"'),
         (f"{HEADER},stratum\n20,-15,2020,1,north", {}, 'no column "stratum_ha"'),

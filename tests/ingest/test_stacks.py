@@ -49,7 +49,7 @@ def test_burn_dates_date_their_unnamed_bands(files):
 @pytest.mark.parametrize("bands", [([190, 0], [3, 1]), ([190, 0], [191, 0]), ([190, 250], [0, 300])])
 def test_bands_that_their_values_do_not_put_in_line(files, bands):
     files.raster("burn_2020.tif", stack(*bands))
-    assert "no date tells apart" in files.refusal(DATES)
+    assert "with the same date, or with no date" in files.refusal(DATES)
 
 
 @pytest.mark.parametrize(
@@ -90,7 +90,7 @@ def test_a_shapefile_without_its_table(tmp_path):
         {"kind": "burned_area", "encoding": "perimeters"},
     )
     path.with_suffix(".dbf").unlink()
-    with pytest.raises(InputError, match=r"lacks the file fires_2020\.dbf"):
+    with pytest.raises(InputError, match=r"needs the file fires_2020\.dbf"):
         Read(path, date_column="day", **keys)
     assert Read(path, **keys).by("year") == approx({2020: 100})
 

@@ -162,7 +162,7 @@ def test_aliases_join_headers_that_change(read):
             {"columns_by_zone": ["North", "South (ha)"]},
             {"2020": 3},
         ),
-        ("zone,20-Jan\nWest,1\n", {}, "{year} and {month}", {"area_column": "{year}-{month}"}, {"2020-01": 1}),
+        ("zone,20-Jan\nWest,1\n", {}, "{year} or {month}", {"area_column": "{year}-{month}"}, {"2020-01": 1}),
         ("zone;2020\nWest;1.001\n", {}, "decimal", {"decimal": ","}, {"2020": 1001}),
         ("zone,year,area\nWest,2020,1\nWest,Decade,9\n", LONG, "ignore", {"ignore": "Decade"}, {"2020": 1}),
         ("zone,2020,2020 (rev.)\nWest,1,2\n", {}, "ignore", {"ignore": "2020"}, {"2020": 2}),
@@ -185,7 +185,7 @@ def test_aliases_join_headers_that_change(read):
         (
             "zone,year,land,area\nWest,2020,veld,1\nWest,2020,sea,2\n",
             {**LONG, "category_column": "land"},
-            'nor are "sea"',
+            'also unknown: "sea"',
             {"aliases": {"veld": "savanna"}, "ignore": "sea"},
             {"2020": 1},
         ),
@@ -202,39 +202,51 @@ def test_the_advice_of_a_refusal_gives_the_right_value(read, text, keys, advice,
     ("text", "keys", "note"),
     [
         ("zone,2020,hitherto\nWest,1,400\nEast,1,50\n", {}, 'left out 1 column of numbers: "hitherto" (sum 450)'),
-        ("zone,2020\nWest,1\nParks,34\n", {"ignore": "parks", "unit": "km2"}, 'ignore names, of 3,400 ha: "Parks"'),
+        (
+            "zone,2020\nWest,1\nParks,34\n",
+            {"ignore": "parks", "unit": "km2"},
+            'listed in the setting "ignore" (3,400 ha): "Parks"',
+        ),
         (
             "zone,item,2020\nWest,A,1\nWest,B,20\n",
             {"where": {"item": "a"}},
-            'where does not choose, of 20 ha: item "B"',
+            'not selected by the setting "where" (20 ha): item "B"',
         ),
-        ("zone,2020\nWest,10\nTotal,10\nMean,50\n", {}, 'means, of 60 ha: "Mean" with 50 ha, "Total" with 10 ha'),
-        ("zone,2020\nA,100\nB,300\nTotal,4400\n", {}, "2020 on line 4 is 4,400, but the rows make 400"),
-        ("zone,year,area\nTotal,2019,9\nA,2019,5\nA,2020,4\n", LONG, "line 2 is 9, but the rows make 5"),
-        ("zone,2019-01-01,2020-01-01\nWest,1,2\n", {}, "if they are whole years"),
+        ("zone,2020\nWest,10\nTotal,10\nMean,50\n", {}, 'means (60 ha): "Mean" with 50 ha, "Total" with 10 ha'),
+        ("zone,2020\nA,100\nB,300\nTotal,4400\n", {}, "2020 on line 4 is 4,400, but the rows sum to 400"),
+        ("zone,year,area\nTotal,2019,9\nA,2019,5\nA,2020,4\n", LONG, "line 2 is 9, but the rows sum to 5"),
+        ("zone,2019-01-01,2020-01-01\nWest,1,2\n", {}, "If they mean whole years"),
         ("zone,2020\nWest,10\n\n,77\n", {}, "outside the table: 77 on line 4"),
         ("province,2019\nWest,66\nzone,2020\nWest,10\n", {}, "outside the table: 66 on line 2"),
-        ("zone,a,b\nWest,10,\n", {"area_column": ["a", "b"], "year": 2020}, "1 cell without a figure"),
-        ("zone,2020\nA,10\nTotal,10\nzone,2020\nB,10\nTotal,10\n", {}, "2 rows of totals or means, of 20 ha"),
-        ("zone,2019,2020\nWest,10,\n", {}, "1 cell without a figure, on lines 2"),
-        ("zone,kind,2020\nWest,Queimada,30\n", {"prescribed_column": "kind"}, 'does not name, of 30 ha: "Queimada"'),
+        ("zone,a,b\nWest,10,\n", {"area_column": ["a", "b"], "year": 2020}, "1 cell without a value"),
+        ("zone,2020\nA,10\nTotal,10\nzone,2020\nB,10\nTotal,10\n", {}, "2 rows of totals or means (20 ha)"),
+        ("zone,2019,2020\nWest,10,\n", {}, "1 cell without a value, on lines 2"),
+        (
+            "zone,kind,2020\nWest,Queimada,30\n",
+            {"prescribed_column": "kind"},
+            'not listed in prescribed_values (30 ha): "Queimada"',
+        ),
         ("zone,cause,2020\nWest,Arson,30\nWest,Total,40\n", {"repeated_rows": "add"}, "1 row that may be totals"),
         (
             "zone,year,area (mil ha)\nWest,2020,1\n",
             {**LONG, "area_column": "area (mil ha)"},
-            'though it says "area (mil ha)"',
+            'although the table says "area (mil ha)"',
         ),
-        ("zone,year,area (rai)\nWest,2020,1\n", {**LONG, "area_column": "area (rai)"}, 'it says "area (rai)"'),
-        ("zone,2020\nWest,1\nAll figures in hundreds of hectares\n", {}, 'though it says "All figures in hundreds'),
-        ("Share of land burned (%)\nzone,2020\nWest,1\n", {}, 'though it says "Share of land'),
-        ("Number of fires\nzone,2020\nWest,1\n", {}, 'though it says "Number of fires"'),
-        ("zone,2020\nWest,1\n", {"name": "burned_km2.csv"}, 'against its name: "burned_km2.csv"'),
+        ("zone,year,area (rai)\nWest,2020,1\n", {**LONG, "area_column": "area (rai)"}, 'the table says "area (rai)"'),
+        (
+            "zone,2020\nWest,1\nAll figures in hundreds of hectares\n",
+            {},
+            'although the table says "All figures in hundreds',
+        ),
+        ("Share of land burned (%)\nzone,2020\nWest,1\n", {}, 'although the table says "Share of land'),
+        ("Number of fires\nzone,2020\nWest,1\n", {}, 'although the table says "Number of fires"'),
+        ("zone,2020\nWest,1\n", {"name": "burned_km2.csv"}, 'which overrides its name: "burned_km2.csv"'),
         ("zone,2020\nWest,5\n\nFire counts\nzone,2020\nWest,7\n", {}, '1 row under the title "Fire counts"'),
         ("zone,quarter,2020\nWest,1,30\nWest,Year,40\n", {"repeated_rows": "add"}, "1 row that may be totals"),
-        ("zone,fire_id,2020\nA,F1,10\nA,F1,25\nA,F2,5\n", {"repeated_rows": "add"}, "repeat a fire, of 35 ha: F1"),
-        ("zone,year,Jun,Jul,Aug,Sep,Oct\nA,2020,1,2,3,4,5\nB,2020,2,4,6,8,9\n", {}, "are they running totals?"),
-        ("zone,2020\nWest,1\n1) estimate\n", {}, 'a note alone: "1) estimate"'),
-        ("zone,year,km2\nWest,2020,1\n", {**LONG, "area_column": "km2"}, 'against its metadata: "km2"'),
+        ("zone,fire_id,2020\nA,F1,10\nA,F1,25\nA,F2,5\n", {"repeated_rows": "add"}, "counted twice (35 ha): F1"),
+        ("zone,year,Jun,Jul,Aug,Sep,Oct\nA,2020,1,2,3,4,5\nB,2020,2,4,6,8,9\n", {}, "If they are running totals"),
+        ("zone,2020\nWest,1\n1) estimate\n", {}, 'a heading or a note: "1) estimate"'),
+        ("zone,year,km2\nWest,2020,1\n", {**LONG, "area_column": "km2"}, 'which overrides its metadata: "km2"'),
     ],
 )
 def test_what_is_left_out_or_in_doubt_is_named_with_its_size(read, text, keys, note):
@@ -244,9 +256,9 @@ def test_what_is_left_out_or_in_doubt_is_named_with_its_size(read, text, keys, n
 @pytest.mark.parametrize(
     ("text", "message"),
     [
-        ("Cumulative area (ha), 2020\nzone,year,Jun,Jul\nWest,2020,1,3\n", "holds those before it"),
-        ("Area (ha)\nzone,2563\nWest,1\n", "take away 543"),
-        ("zone,2020 (ha),2021\nWest,1,2\nIn hundreds of hectares\n", 'it says "In hundreds of hectares"'),
+        ("Cumulative area (ha), 2020\nzone,year,Jun,Jul\nWest,2020,1,3\n", "seem to be running totals"),
+        ("Area (ha)\nzone,2563\nWest,1\n", "subtract 543"),
+        ("zone,2020 (ha),2021\nWest,1,2\nIn hundreds of hectares\n", 'the table says "In hundreds of hectares"'),
     ],
 )
 def test_what_no_key_can_mend_is_refused(read, text, message):
@@ -278,13 +290,13 @@ def test_the_sheets_of_a_workbook(tmp_path):
     assert Read(path, zone_column="zone", sheets=[2020, 2021], **keys).by("year") == {2020: 100, 2021: 200}
     alone = Read(path, zone_column="place", year=2019, **keys)
     assert alone.by("year") == approx({2019: 404.68564})
-    assert alone.notes == 'read the sheet "Area acres" alone, though there are numbers on "2020", "2021"'
+    assert alone.notes == 'read only the sheet "Area acres", but there are also numbers on "2020", "2021"'
 
 
 def test_the_key_unit_holds_against_a_header_with_a_warning(read):
     table = read("zone,2019 (ha),2020 (km2)\nWest,1,2\n")
     assert table.by("year") == {2019: 1, 2020: 2}
-    assert table.notes == 'took its unit from the project file: "ha", against its metadata: "2020 (km2)"'
+    assert table.notes == 'took its unit from the project file: "ha", which overrides its metadata: "2020 (km2)"'
 
 
 def test_a_table_that_is_wholly_used_has_no_notes(read):
@@ -344,7 +356,7 @@ def test_limits(read, monkeypatch, limit):
 )
 def test_a_title_or_a_note_gives_the_unit(read, text, hectares):
     assert read(text, unit=None).by("year") == {2021: hectares}
-    assert 'took its unit from the project file: "ha", against' in read(text).notes
+    assert 'took its unit from the project file: "ha", which overrides' in read(text).notes
 
 
 @pytest.mark.parametrize("title", ["", "Burned area (ha)\n"])
@@ -352,7 +364,7 @@ def test_a_note_on_some_figures_does_not_decide_the_others(read, title):
     text = title + "zone,2020,2021\nWest,1,2\nNote: 2021 figures are in km2\n"
     assert "2021 figures are in km2" in read(text).notes
     assert "2021 figures are in km2" in read(text.replace("2020,2021", "2020 (ha),2021 (ha)")).notes
-    with pytest.raises(InputError, match=r'in doubt.*2021 figures.*\n.*"2021 \(km2\)"'):
+    with pytest.raises(InputError, match=r'conflicting information.*2021 figures.*\n.*"2021 \(km2\)"'):
         read(text, unit=None)
     followed = read(text.replace("2020,2021", "2020 (ha),2021 (km2)"), unit=None)
     assert (followed.by("year"), followed.notes) == ({2020: 1, 2021: 200}, "")
@@ -370,7 +382,7 @@ def test_a_note_on_some_figures_does_not_decide_the_others(read, title):
     ],
 )
 def test_totals_that_agree_with_their_rows(read, rows, keys):
-    assert "disagree" not in read("zone,year,area\n" + rows.replace(" ", "\n"), **LONG, **keys).notes
+    assert "do not match" not in read("zone,year,area\n" + rows.replace(" ", "\n"), **LONG, **keys).notes
 
 
 @pytest.mark.parametrize(
@@ -388,5 +400,5 @@ def test_a_date_in_a_workbook_is_what_its_format_shows(tmp_path, shown, period):
 
 @pytest.mark.parametrize("title", ["Fires in Acre", "Burned area in Ha Giang", "Fires of more than 100 acres"])
 def test_a_title_that_only_seems_to_give_a_unit(read, title):
-    with pytest.raises(InputError, match="does not give its unit"):
+    with pytest.raises(InputError, match="does not state its unit"):
         read(f"{title}\nzone,2021\nWest,2\n", unit=None)

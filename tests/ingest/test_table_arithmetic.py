@@ -37,7 +37,7 @@ def test_a_whole_is_not_added_to_its_parts_and_chance_makes_none(read, seed):
     parts = fires(seed)
     header = ["year", "kaikki", "metsä", "taimikko", "suo", "muu"]
     rows = [header, *([2020, round(a + b, 1), a, round(a / 4, 1), b, c] for a, b, c in parts)]
-    with pytest.raises(InputError, match='count land twice: its column "kaikki" holds'):
+    with pytest.raises(InputError, match='count the same land twice: its column "kaikki" includes'):
         read(rows, area_column=header[1:5], **REGISTER)
     apart = read(rows, area_column=["metsä", "suo", "muu"], ignore=["kaikki", "taimikko"], **REGISTER)
     assert (apart.by("year"), apart.notes) == (approx({2020: sum(map(sum, parts))}), "")
@@ -48,7 +48,7 @@ def test_a_total_that_is_added_to_one_of_its_parts_is_warned_of(read, forest, ex
     rows = f"year,area_total,bosque|2019,150,{forest}|2020,230,75"
     found = read(rows, area_column=["area_total", "bosque"], unit="ha")
     assert sum(found.by("year").values()) == expected
-    assert ('"area_total" holds "bosque"' in found.notes) == is_named
+    assert ('"area_total" includes "bosque"' in found.notes) == is_named
 
 
 def test_fixed_shares_that_add_up_to_each_other_are_only_named(read):
@@ -58,7 +58,7 @@ def test_fixed_shares_that_add_up_to_each_other_are_only_named(read):
     ]
     table = read(rows, area_column={"forest": "a", "savanna": "b", "cropland": "c"}, unit="ha")
     assert table.by("category") == {"forest": 6200, "savanna": 3720, "cropland": 2480}
-    assert 'it seems that its column "a" holds "b", "c"' in table.notes
+    assert 'it seems that its column "a" includes "b", "c"' in table.notes
 
 
 @pytest.mark.parametrize("seed", range(5))
@@ -90,7 +90,7 @@ def test_the_last_running_total_is_the_total(read, text, expected):
 
 def test_years_that_never_fall_are_named_until_the_user_says(read):
     rows = [["year", "area"], *zip(range(2000, 2012), accumulate(range(5, 17)), strict=True)]
-    assert "are they running totals?" in read(rows, unit="ha").notes
+    assert "If they are running totals" in read(rows, unit="ha").notes
     assert read(rows, unit="ha", cumulative=False).notes == ""
 
 
@@ -98,7 +98,7 @@ def test_a_fire_season_moves_no_fire(read):
     text = "year,day,area|2020,2019-11-15,1|2020,2020-02-10,20|2021,2020-12-01,300"
     table = read(text, year_column="year", date_column="day", unit="ha")
     assert table.by_period() == {"2019-11": 1, "2020-02": 20, "2020-12": 300}
-    assert "took year for a fire season" in table.notes
+    assert "read year as a fire season" in table.notes
     stated = read(text, year_column="year", date_column="day", unit="ha", season_year="end")
     assert stated.by("year") == {2020: 21, 2021: 300}
 
@@ -124,7 +124,7 @@ def test_a_unit_among_other_words(read, header, hectares, is_doubted):
 
 @pytest.mark.parametrize("header", ["cost per ha", "fires over 100 acres", "thousand_gis_acres"])
 def test_words_that_only_seem_to_give_a_unit(read, header):
-    with pytest.raises(InputError, match="does not give its unit"):
+    with pytest.raises(InputError, match="does not state its unit"):
         read(f"year,{header}|2020,10", area_column=header)
 
 
@@ -133,7 +133,9 @@ def test_a_column_that_is_not_read_proves_no_decimal_mark(read):
     with pytest.raises(InputError, match="decimal"):
         read(text, ignore="cost")
     assert read(text, ignore="cost", decimal=".").by("year") == {2019: 1.2, 2020: 2.5}
-    assert "do not prove it" in read(text.replace(",", ";").replace("3;5", "3,5"), ignore="cost").notes
+    assert (
+        "it could be a thousands separator" in read(text.replace(",", ";").replace("3;5", "3,5"), ignore="cost").notes
+    )
 
 
 @pytest.mark.parametrize(

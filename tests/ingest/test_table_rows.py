@@ -74,10 +74,10 @@ def test_the_line_that_a_refusal_advises_gives_the_right_value(read, text, keys,
 @pytest.mark.parametrize(
     ("text", "keys", "message"),
     [
-        ("year,Burned area (mil ha)|2020,5", {"area_column": "Burned area (mil ha)"}, "does not give its unit"),
-        ("year,unit,area|2019,ha,5|2020,km2,7", HA, "Remove that key"),
-        ("year,unit,area|2018,,1|2019,ha,5|2020,km2,7", {}, 'unit "" is no unit of area'),
-        ("year,UNIT_MULT,area|2020,2,5", HA, "no known multiplier"),
+        ("year,Burned area (mil ha)|2020,5", {"area_column": "Burned area (mil ha)"}, "does not state its unit"),
+        ("year,unit,area|2019,ha,5|2020,km2,7", HA, "Remove that setting"),
+        ("year,unit,area|2018,,1|2019,ha,5|2020,km2,7", {}, 'unit "" is not a known unit of area'),
+        ("year,UNIT_MULT,area|2020,2,5", HA, "not a known multiplier"),
         ("region,2020|N,30|S,70|A,10|C,25|B,20|D,45|Total,100", HA, "twice its totals"),
         ('region,2020|A,"1,200"|B,4', HA, "two ways"),
     ],
@@ -116,7 +116,7 @@ def test_chance_does_not_refuse_a_clean_table(read, regions, years, spread):
 
 def test_points_that_may_part_thousands(read):
     text = "region,2019,2020|A,1.250,980|B,310,75"
-    assert 'such as 1.250 do not prove it: add decimal = ","' in read(text, **HA).notes
+    assert 'such as 1.250 it could be a thousands separator: add decimal = ","' in read(text, **HA).notes
     followed = read(text, decimal=",", **HA)
     assert (followed.by("year"), followed.notes) == ({2019: 1560, 2020: 1055}, "")
 

@@ -142,10 +142,10 @@ def test_the_same_hectares(tmp_path, way):
 
 def test_packed_classes_and_a_scale_that_is_left_over(files):
     files.raster("cover.tif", [0, 3], "uint8", tags={"add_offset": "9"})
-    assert "lacks: 9 (100 ha)" in files.refusal({"product": "mcd12q1"}, legend={12: "cropland"})
+    assert "not in its legend: 9 (100 ha)" in files.refusal({"product": "mcd12q1"}, legend={12: "cropland"})
     files.raster("cover.tif", [0, 1], "uint8", tags={"scale_factor": "0.0001"})
     assert files.burned(MASK, year=2020) == {"2020": 100}
-    assert "read its codes as stored" in files.notes
+    assert "read its codes as they are stored" in files.notes
 
 
 def test_a_grid_tells_of_values_beyond_its_valid_range(files):

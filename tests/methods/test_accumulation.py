@@ -90,7 +90,7 @@ def test_one_changed_row_leaves_the_other_classes(tables):
     trial = accumulation(vegetation=[5, 1], tables=tables(fuel=FUEL + "Open forest mixed,fine,high,1,1,1,1\n"))
     assert trial.classes == ["open forest mixed", "shrubland hummock"]
     assert trial.burn.fuels[0].load_t_ha[0] == approx(1)
-    assert "not fit for carbon credits" in trial.method.caveats()[0]
+    assert "cannot be used for carbon credits" in trial.method.caveats()[0]
 
 
 @pytest.mark.parametrize(

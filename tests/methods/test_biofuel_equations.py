@@ -105,7 +105,7 @@ def test_a_user_names_the_winter():
 
 @pytest.mark.parametrize("months", [(), (0, 1), (13,)])
 def test_a_winter_that_would_lose_fuel_is_refused(months):
-    with pytest.raises(InputError, match="winter cannot be"):
+    with pytest.raises(InputError, match="not a valid list of winter months"):
         monthly_shares(np.array([60]), True, months)
 
 
@@ -149,20 +149,20 @@ def test_a_driver_of_zero_is_named(read):
     ("key", "text", "message"),
     [
         ("table", USE, "has no rows"),
-        ("table", USE + "ZMB,charcoal,2000,1,t C,", "no mass of dry matter"),
-        ("table", USE + "ZMB,fuelwood,2000,1,m3,", "no mass of dry matter"),
-        ("table", USE + "ZMB,fuelwood,2000,1,t/ha,", "no mass of dry matter"),
+        ("table", USE + "ZMB,charcoal,2000,1,t C,", "not a unit of dry-matter mass"),
+        ("table", USE + "ZMB,fuelwood,2000,1,m3,", "not a unit of dry-matter mass"),
+        ("table", USE + "ZMB,fuelwood,2000,1,t/ha,", "not a unit of dry-matter mass"),
         ("table", USE + "ZMB,firewood,2000,1,t,", 'mean "fuelwood"'),
-        ("table", USE + "ZMB,dung,85,1,t,", "line 2: it lacks a year"),
-        ("table", USE + "ZMB,dung,,1,t,", "lacks a year"),
-        ("table", USE + "ZMB,dung,2000,,t,", "lacks a use"),
-        ("table", USE + "ZMB,dung,2000,-1,t,", "lacks a use"),
+        ("table", USE + "ZMB,dung,85,1,t,", "line 2: the year is missing"),
+        ("table", USE + "ZMB,dung,,1,t,", "does not have four digits"),
+        ("table", USE + "ZMB,dung,2000,,t,", "use is missing or negative"),
+        ("table", USE + "ZMB,dung,2000,-1,t,", "use is missing or negative"),
         ("table", USE + "ZMB,dung,2000,1,t,partly", "developed cannot be"),
-        ("table", USE + "ZMB,dung,2000,1,t,\nZambia,Dung,2000,2,t,", "line 3: it repeats"),
+        ("table", USE + "ZMB,dung,2000,1,t,\nZambia,Dung,2000,2,t,", "line 3: an earlier row has the same"),
         ("drivers", "country,year,people\nZMB,2000,5", 'no column "population"'),
-        ("drivers", DRIVERS + "ZMB,2000,10,\nZMB,2000,5,", "line 3 gives ZMB a second population"),
+        ("drivers", DRIVERS + "ZMB,2000,10,\nZMB,2000,5,", "line 3 gives a second value of population for ZMB"),
         ("drivers", DRIVERS + "ZMB,2000,10,-999", "crop production is negative"),
-        ("factors", "group,species,factor_g_kg\ndung,NOx,1", "counted as"),
+        ("factors", "group,species,factor_g_kg\ndung,NOx,1", "expressed as NO or as NO2"),
     ],
 )
 def test_a_mistake_in_a_table_is_named_as_it_is_read(read, key, text, message):

@@ -55,13 +55,13 @@ def test_a_user_adds_an_ecosystem_to_a_region(tmp_path):
     trial = gwem(land_cover=1, latitude=65, region=NORTH_AMERICA, tables={"regional_fuel": path})
     assert trial.dry_matter_t == approx([15]) and trial.unreached() == []
     path.write_text("region,ecosystem,best_g_m2\nCanada,boreal forest,3000\n")
-    with pytest.raises(InputError, match='line 2: "Canada" is no region'):
+    with pytest.raises(InputError, match='line 2: "Canada" is not a known region'):
         gwem(land_cover=1, tables={"regional_fuel": path})
 
 
 @pytest.mark.parametrize(("method", "given"), [(gwem, {"land_cover": 9}), (ito, {})])
 def test_regional_fuel_refuses_a_load_that_it_would_not_read(method, given):
-    with pytest.raises(InputError, match="nothing reads litter"):
+    with pytest.raises(InputError, match="does not use litter"):
         method(litter=1, **given)
 
 
@@ -130,7 +130,7 @@ def test_korontzi_takes_the_mean_only_of_what_is_not_given():
     assert trial.burn.fuels[0].load_t_ha == approx([5.408])
     (caveat,) = trial.method.caveats()
     assert caveat.startswith("the load of litter, twigs is a default")
-    with pytest.raises(InputError, match="green and dry together"):
+    with pytest.raises(InputError, match="both green and dry"):
         Trial("korontzi", MEAN, tree_cover=5, green_grass=100)
 
 

@@ -91,5 +91,5 @@ def test_a_user_fills_a_blank(tmp_path):
 
 def test_a_factor_of_unknown_vegetation_is_refused(tmp_path):
     (path := tmp_path / "factors.csv").write_text("vegetation,species,factor_g_kg\ngrasland,CH4,2\n")
-    with pytest.raises(InputError, match=r'factors\.csv, line 2: "grasland" is no vegetation'):
+    with pytest.raises(InputError, match=r'factors\.csv, line 2: "grasland" is not a vegetation type'):
         finn(tables={"emission_factors": path}).method.factors()

@@ -59,7 +59,7 @@ def test_the_limits_of_america():
     place = {"land_cover": 1, "latitude": 65, "longitude": [-175, -169, -30, -20]}
     assert gwem(**place).dry_matter_t == approx([eurasia, america, america, eurasia])
     assert gwem({"america_longitudes": [-180, -100]}, **place).dry_matter_t == approx([america] * 2 + [eurasia] * 2)
-    with pytest.raises(InputError, match="west, then east"):
+    with pytest.raises(InputError, match="west limit and then the east"):
         gwem({"america_longitudes": [-30, -169]}, **place)
 
 
@@ -143,7 +143,7 @@ def test_a_user_overrides_tables(tmp_path):
         ("ecosystems", "igbp,ecosystem\n9,woody savannah", 'mean "woody savanna"'),
         ("available_fuel", "vegetation,pool,best_percent\nwoody savanna,leaf,30", "gives no maximum_percent"),
         ("burning_efficiency", "ecosystem,fraction\nwoody savanna,60", "outside 0 to 1"),
-        ("emission_factors", "biome,species,factor_g_kg\npeat,CH4,20", '"peat" is no biome of this method'),
+        ("emission_factors", "biome,species,factor_g_kg\npeat,CH4,20", '"peat" is not a known biome of this method'),
     ],
 )
 def test_a_mistake_in_a_table_is_named(tmp_path, table, text, message):

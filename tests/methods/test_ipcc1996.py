@@ -139,7 +139,7 @@ def test_only_defaults_in_use_give_their_spread(region, inputs, spreads):
 def test_a_user_adds_a_region(tmp_path):
     tables = table(tmp_path, "regions", "region,load_t_ha,burned_fraction\nKalahari,2,0.5\n")
     assert Trial("ipcc1996", {"region": "Kalahari"}, tables=tables).dry_matter_t == approx([0.9])
-    with pytest.raises(InputError, match='nothing uses the row "Kalahari"'):
+    with pytest.raises(InputError, match='the row "Kalahari" is not used'):
         Trial("ipcc1996", tables=tables)
 
 
@@ -148,7 +148,7 @@ def test_a_user_adds_a_region(tmp_path):
     [
         ({"region": "Sahel"}, 'mean "Sahel zone"'),
         ({"savanna_classes": [9]}, "no land cover"),
-        ({"dead_carbon_fraction": 0.42}, "does not tell dead fuel from living"),
+        ({"dead_carbon_fraction": 0.42}, "does not separate dead fuel from living"),
         ({"savanna_classes": [18]}, "cannot be 18"),
     ],
 )

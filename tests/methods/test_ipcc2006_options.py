@@ -135,7 +135,7 @@ def test_a_user_fills_the_gaps_for_organic_soil(tmp_path):
     assert trial.unreached() == []
     assert tier1(DRAINED, land_cover=2, peat=1, tables=tables).unreached() == ["tropical, undrained wildfire"]
     factors.write_text("climate,species,factor_g_kg\nboreal,N2O,0.1\n")
-    with pytest.raises(InputError, match='"boreal" is no climate'):
+    with pytest.raises(InputError, match='"boreal" is not a known climate'):
         tier1(UNDRAINED, land_cover=2, peat=1, tables=tables).tonnes("N2O")
 
 

@@ -250,7 +250,7 @@ def test_no_tree_cover_gives_no_estimate_even_without_grass_and_litter():
         ({}, {"peat": 1}, "scenario 1 burns peat only at active fires"),
         ({"scenario": 3}, {"peat": 1}, "scenario 3 burns peat only at active fires"),
         ({"scenario": 5}, {}, "scenario cannot be 5"),
-        ({"includes_leaves": True}, {"leaf": 1}, "count twice"),
+        ({"includes_leaves": True}, {"leaf": 1}, "be counted twice"),
     ],
 )
 def test_what_does_not_go_together_is_refused(parameters, changes, message):

@@ -113,7 +113,7 @@ def test_a_user_overrides_tables(tmp_path):
 @pytest.mark.parametrize("biome", ["peat", "grassland"])
 def test_a_factor_that_no_biome_would_take_is_refused(tmp_path, biome):
     (path := tmp_path / "ours.csv").write_text(f"biome,species,factor_g_kg\n{biome},CH4,20\n")
-    with pytest.raises(InputError, match=f'"{biome}" is no biome of this method'):
+    with pytest.raises(InputError, match=f'"{biome}" is not a known biome of this method'):
         jain(land_cover=10, tables={"emission_factors": path}).tonnes("CH4")
 
 

@@ -44,8 +44,10 @@ def make_scene(work, method, kind, seed):
     """The method "compared" is Tier 1 with a second product, published figures and a report.
 
     "joined" is Tier 1 with strata, the status of land and a sample, joined to a table without outlines.
+    "fires" is Tier 1 with single fires, and "shared" is Tier 1 with its months shared among days by detections.
     """
-    surroundings, method = SURROUNDINGS.get(method), "ipcc2006" if method in ("compared", "joined") else method
+    surroundings = SURROUNDINGS.get(method)
+    method = "ipcc2006" if method in ("compared", "joined", "fires", "shared") else method
     scene = Scene(work, np.random.default_rng(seed))
     work.datasets["burned"] = _burned_area(scene, kind)
     for year in (2019, 2021):
@@ -198,4 +200,17 @@ def _groups(scene):
     scene.work.run["inputs"]["forest_fuel"] = "fuel.csv"
 
 
+def _single_fires(scene):
+    scene.classes("burned/burn_2020-09.tif", [0, 0, 0, 245, 270])
+    scene.work.run["fire_events"] = {"pixels": 1}
+
+
+def _shared_days(scene):
+    scene.work.datasets["detections"] = {"kind": "active_fires", "files": "detections/*", "date_column": "date"}
+    for period in DAYS:
+        _active_fires(scene, f"detections/{period}.csv", period)
+    scene.work.run.update(daily="detections", cell_degrees=0.01)
+
+
 SURROUNDINGS = {"compared": _comparisons, "joined": _submission, "ito_penner": _biofuels, "jain": _groups}
+SURROUNDINGS |= {"fires": _single_fires, "shared": _shared_days}

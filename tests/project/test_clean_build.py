@@ -29,6 +29,7 @@ SEED = int(os.environ.get("SEED", "0"))
 METHODS = sorted(method_names(), key=lambda name: name != "ipcc2006")
 SCENES = [(METHODS[n % len(METHODS)], KINDS[(n + SEED) % len(KINDS)]) for n in range(max(len(METHODS), len(KINDS)))]
 COMPARED, JOINED = ("compared", "mask"), ("joined", "mask")
+WITH_DAYS = [("fires", "burn_date"), ("shared", "mask")]
 SHARED = dict.fromkeys(("RunSettings", "Uncertainty", "Reporting", "ZoneSet", "ClassRaster", "early"), SCENES)
 SHARED |= dict.fromkeys(("file cover", "no file cover", "QuantityRaster"), SCENES)
 SHARED["BurnedRaster"] = [scene for scene in SCENES if scene[1] in ("burn_date", "mask")]
@@ -123,7 +124,7 @@ def faults_of(change, work, clean, before):
     return [f"{change.name}: {fault[:300]}" for fault in faults]
 
 
-@pytest.mark.parametrize(("method", "kind"), [*SCENES, COMPARED, JOINED])
+@pytest.mark.parametrize(("method", "kind"), [*SCENES, COMPARED, JOINED, *WITH_DAYS])
 def test_an_update_equals_a_clean_build(new_work, method, kind):
     scene = make_scene(work := new_work(), method, kind, SEED)
     work.update()
@@ -136,6 +137,8 @@ def test_an_update_equals_a_clean_build(new_work, method, kind):
 
 def is_dealt(name, method, kind):
     """Each change is made in one scene. Another seed deals out otherwise those that several scenes have."""
+    if (method, kind) in WITH_DAYS:
+        return name.startswith(("file", "no file", "ActiveFires.", "RunSettings."))
     if (method, kind) == COMPARED:
         return name.startswith(("Report.", "Published.", "file published", "file second", "Uncertainty.area"))
     if (method, kind) == JOINED:

@@ -35,7 +35,7 @@ def test_whatever_status_calls_stale_is_not_frozen(work):
     for change, reason in (
         (lambda: work.raster("cover/cover_2020.tif", [FOREST], "uint8"), '"cover" has changed'),
         (lambda: work.datasets["cover"].update(citation="Another"), '"cover" has changed'),
-        (lambda: work.raster("masks/burn_2020-08.tif", [0]), 'rests on run "second"'),
+        (lambda: work.raster("masks/burn_2020-08.tif", [0]), 'depends on run "second"'),
         (lambda: work.text("published.csv", "country,year,category,CH4 (t)\nZMB,2020,savanna,3\n"), "published"),
     ):
         change()
@@ -136,7 +136,7 @@ def test_a_namesake_is_refused_until_it_takes_over(work, tmp_path, caplog):
         with pytest.raises(InputError, match=r"belongs to .*inventory.toml(.|\n)*--take-over"):
             refused()
     database_to_read(other.path)
-    assert (f"these are the results of {work.path}" in caplog.text) == bool(work.database.cluster)
+    assert (f"these results belong to {work.path}" in caplog.text) == bool(work.database.cluster)
     assert work.area_by("month") == {7: 100, 8: 100}
     other.update(take_over=True)
     assert work.area_by("month") == {8: 100, 9: 100}
@@ -165,7 +165,7 @@ def test_a_corrected_name_counts_once_and_a_replacement_is_doubted(work):
     work.raster("burned/mended_2020-07.tif", [0, 0])
     work.raster("burned/burn_2020-09.tif", [1, 0, 0])
     work.update()
-    assert "still counts beside burned/mended_2020-07.tif" in work.check("input_files")[1]
+    assert "still counted together with burned/mended_2020-07.tif" in work.check("input_files")[1]
     assert state(work).steps == []
     (work.folder / "drive").rename(work.folder / "unmounted")
     work.update(prune=True)

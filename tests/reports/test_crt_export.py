@@ -15,6 +15,8 @@ from tests.reports.test_document_chapter import add_table
 from tests.reports.test_workbook import rows, workbook
 from tests.work import FOREST, SAVANNA
 
+pytestmark = pytest.mark.slow
+
 SOURCE = {"source": "a survey"}
 FACTORS = {"factors": {"CO2": 1500, "CH4": 5, "N2O": 0.2}, **SOURCE}
 PINE = {"category": "forest", "code": "4(IV).A.1.b", "fuel_consumed": "20 t/ha", **FACTORS}

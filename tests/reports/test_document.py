@@ -98,7 +98,7 @@ def test_one_month_gives_totals_by_hand_and_says_what_they_lack(work):
     assert "leave out 100 ha, which is 33.3 % of all that burned" in page.cautions
     assert "Synthetic" not in page.cautions
     assert page.table("By category")["Other"][:4] == ["100", "100", "NE", "NE"]
-    assert page.labels("Seasonal cycle").count("no data") == 2 * 11
+    assert page.labels("Seasonal cycle").count("no data") == 2 * 2  # before August, and after it
 
     fuels = page.table("fuel consumption")
     assert len(fuels) == 2 and "54.1" in fuels["Tertiary tropical forest, All"]
@@ -228,7 +228,7 @@ def chromium(folder, *arguments):
 
 
 # The report runs no script, so a page around it does the measuring: at the width of a phone, and of A4's text.
-PROBE = """<iframe src="report.html" width="380"></iframe><iframe src="report.html" width="718"></iframe><script>
+PROBE = """<iframe src="report.html" width="380"></iframe><iframe src="report.html" width="721"></iframe><script>
 onload = () => {
   const [phone, paper] = [...document.querySelectorAll("iframe")].map(frame => frame.contentDocument);
   const wide = element => element.scrollWidth > element.clientWidth;

@@ -15,6 +15,7 @@ from fireledger.project import stages
 from fireledger.project.loading import load_project
 from fireledger.reports import write_report
 from fireledger.reports.document import compose
+from fireledger.reports.numbers import DASH
 from fireledger.reports.scope import find_scope, snapshot
 from fireledger.reports.settings import Report
 
@@ -74,8 +75,11 @@ def test_a_joined_series_as_a_chapter(work):
     chapter = Chapter(path)
 
     agriculture, land, area = chapter.styled("Key Figure")
-    assert agriculture.startswith("Agriculture (3.E and 3.F), 2020: 6.69 kt CO₂ eq (AR5). 95 % interval: ")
+    assert agriculture.startswith("Agriculture (3.E and 3.F), 2020: 6.69 kt CO₂ eq (AR5). 95\xa0% interval: ")
     assert land.startswith("Land use (4(IV)), 2020: 47.6 kt") and "32,000 ha. 8,000 ha more on unmanaged" in area
+    assert "Rising from 2009 to 2020: +3.97 kt a year" in land
+    months = {years: rest[:2] for years, rest in chapter.table("Completeness").items()}
+    assert (months["2010 (i)"], months["2011 (o)"]) == (["0", "Forest, savanna"], ["12", DASH])
     codes = chapter.table("by sector and reporting code")
     assert [codes["4(IV).A"][place] for place in (1, 2, 3, 7)] == ["12,000", "IE", "1.12", "1"]
     assert codes["3.E"][-1] == "2" and codes["4(IV).D"][5] == "NO"
@@ -96,7 +100,7 @@ def test_a_joined_series_as_a_chapter(work):
     assert ["2009, 2011", "Overlap (o)", "old", "2.00"] in [row[1:5] for row in chapter.rows("How each year was made")]
     trends = chapter.table("Trend over")
     assert [trends["Land use"][place] for place in (0, 1, -1)] == ["11", "+3.97", "Rising"]
-    assert trends["Agriculture"][-1] == "No trend is shown" and "for land use: 2008, 2010" in chapter.text
+    assert trends["Agriculture"][-1] == "No significant trend" and "for land use: 2008, 2010" in chapter.text
     strata = chapter.table("The strata that burned")
     assert strata["montado"][1:5] == ["A load of 6 t/ha; completeness 0.7", "4.20", "CH₄ 1.9, N₂O 0.1 g/kg", "2"]
     assert "[1] a synthetic survey" in chapter.text
@@ -106,7 +110,7 @@ def test_a_joined_series_as_a_chapter(work):
     html = page.read_text(encoding="utf-8")
     only_on_page = ("Checks of the whole run", "What has changed", "> Parameters<", "Files and their checksums")
     assert len(chapter.file.tables) == html.count("<table>") - sum(each in html for each in only_on_page)
-    assert len(chapter.file.inline_shapes) == html.count("<svg") and "Views: crt_cells" in html
+    assert len(chapter.file.inline_shapes) == html.count("<figure>") and "Views: crt_cells" in html
     assert not re.search(r"crt_|uncertainty_by|fireledger sql|[0-9a-f]{64}|[{}]|pixel", chapter.everything)
     assert ">i</text>" in html and "\x07" not in html and "old.csv" in html
     with zipfile.ZipFile(path) as archive:

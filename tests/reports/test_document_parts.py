@@ -1,13 +1,14 @@
 """The report's rounding, trends, paths and map frames, without a database."""
 
+import math
+
 import numpy as np
 import pytest
 import shapely
-from scipy import stats
 
 from fireledger.reports.document.blocks import Column, TableBlock
-from fireledger.reports.document.mann_kendall import mann_kendall
-from fireledger.reports.document.maps import Scene, draw_map
+from fireledger.reports.document.graphics.maps import Scene, draw_map
+from fireledger.reports.document.sections.trend import mann_kendall
 from fireledger.reports.numbers import MINUS, figure, formula, percent
 from fireledger.reports.paths import PathStripper
 
@@ -41,13 +42,12 @@ def test_only_formulas_get_subscripts():
     assert [*map(formula, ("N2O", "PM10", "1-butene"))] == ["N₂O", "PM10", "1-butene"]
 
 
-@pytest.mark.parametrize("rise", [-0.5, 0, 0.1])
-def test_the_trend_is_that_of_scipy(rise):
-    years = np.delete(np.arange(1990, 2025), [4, 5, 20])
-    values = np.round(np.random.default_rng(1).lognormal(1, 1, len(years)) + rise * (years - 1990))  # with ties
-    slope, _, low, high = stats.theilslopes(values, years)
-    p_value = stats.kendalltau(years, values, method="asymptotic").pvalue
-    assert mann_kendall(dict(zip(years, values, strict=True))) == pytest.approx((slope, low, high, p_value))
+def test_the_trend_of_a_line_with_one_outlier_and_a_missing_year():
+    """Of 45 pairs, 36 lie on the line, and the 9 with the outlier fall. So S is 27, and its variance is 125."""
+    series = {year: 2.0 * (year - 2000) for year in range(2001, 2011) if year != 2005} | {2000: 100}
+    slope, low, high, p_value = mann_kendall(series)
+    assert (slope, low, high) == (2, 2, 2)
+    assert p_value == pytest.approx(math.erfc(27 / math.sqrt(2 * 125)))
 
 
 def test_a_flat_series_has_no_trend():

@@ -314,7 +314,10 @@ def test_a_full_disk_is_named_and_the_earlier_file_stays(work):
         largest = max(path.stat().st_size for path in save(name))
         before = {path: path.read_bytes() for path in out.iterdir()}
         for size in (largest // 4, largest * 97 // 100):  # GDAL does not report a failure near the end
-            with pytest.raises(InputError, match=rf"{name} cannot be written: .*\n.*has room"), files_limited_to(size):
+            with (
+                pytest.raises(InputError, match=rf"{name} cannot be written: .*\n.*has free space"),
+                files_limited_to(size),
+            ):
                 save(name)
             assert {path: path.read_bytes() for path in out.iterdir()} == before
 

@@ -121,7 +121,120 @@ def test_every_output_shows_what_the_views_decide(keyed, serve):  # noqa: F811
         words = {"NO": "not occurring", "NE": "not estimated"}.get(key := lands[year, "savanna"], f"reported as {key}")
         assert site.amount(years=year, category="savanna") == words
     cautions = site.get("api/figure", years=2019)["cautions"]
-    assert "Some or all wetland fires of 2019 are reported as C, and add nothing." in cautions
+    assert any("wetland fires of 2019 are reported as C, so the number" in caution for caution in cautions)
+
+
+def test_fires_without_a_figure_have_the_keys_of_the_view(work):
+    """Other land has no default fuel, barley is a harvest, and the CO2 of the rest takes each key in turn."""
+    burned = ("other,9,", "pine,9,", "grassland,9,", "savanna,9,", "marsh,9,", "barley,,9", "dune,9,")
+    table = "year,region,stratum,area,crop (t)\n2016,S,pine,0,\n"
+    table += "".join(f"{year},N,{fire}\n" for year, fire in enumerate(burned, 2015))
+    project(work, table, co2={"4(IV).A": "IE", "4(IV).C": "NO", "4(IV).F": "NE", "4(IV).D": "NA"})
+    work.top["strata"] |= {"barley": STRATA["barley"], "dune": PINE | {"category": "other"}}
+    work.top["strata"]["marsh"] = PINE | {"category": "wetland"}
+    work.datasets["national"] |= {"absent_rows": "zero", "area_column": "area", "production_column": "crop (t)"}
+    work.runs["national"]["uncertainty"] = {"draws": 0}
+    work.update()
+    quantities = ("burned_ha", "dry_matter_t", "CO2 (counted)", "CH4", "N2O", "CO2e", "CO2 (memo)")
+    query = "SELECT year, category, quantity, notation_key FROM category_totals WHERE coalesce(gwp_set, 'AR5') = 'AR5'"
+    found = {tuple(place): key for *place, key in work.rows(query)}
+    expected = {
+        (2015, "other", "3.C.1.d"): [None, "NE", "NE", "NE", "NE", "NE", "NE"],
+        (2016, "forest", "3.C.1.a"): [None, None, "IE", None, None, None, "NA"],
+        (2017, "grassland", "3.C.1.c"): [None, None, "NO", None, None, None, None],
+        (2018, "savanna", "3.C.1.c"): [None, None, "NA", None, None, None, None],
+        (2019, "wetland", "3.C.1.d"): [None, None, "NA", None, None, None, None],
+        (2020, "cropland", "3.C.1.b"): ["NA", None, "NA", None, None, None, None],
+        (2021, "other", "3.C.1.d"): [None, None, "NE", None, None, None, None],
+    }
+
+    def keys_in(cells):
+        return [each if isinstance(each, str) and each.isupper() else None for each in cells]
+
+    book = workbook(work, "national")
+    headings = ("Area burned (ha)", "Biomass burned (kt dm)", CO2, CH4, N2O, CO2E, "Memo: CO2 outside the total (kt)")
+    for (year, category, code), keys in expected.items():
+        for each in (category, None):
+            assert [found[year, each, quantity] for quantity in quantities] == keys
+        page = Page(work, "national", years=year)
+        for area, _, *masses in map(page.table("By category").get, (category.title(), "Total")):
+            assert keys_in([area, *masses]) == keys
+        assert keys_in(page.table("By region")["N"][:3]) == [keys[0], keys[1], keys[5]]
+        (region,) = (each for each in rows(book, "Regions") if (each["Year"], each["Region"]) == (year, "N"))
+        lines = [each | {headings[0]: each["Area burned, A (ha)"]} for each in rows(book, code) if each["Year"] == year]
+        assert len(lines) == 2  # the subcategory and the total
+        for line in (row(book, "Summary", year), region, *lines):
+            assert keys_in(pick(line, *headings)) == keys, line
+
+
+def test_the_lines_below_a_row_are_those_of_the_view(work):
+    """Beside the isles, another fire is the rest of their row each year. In 2019 there is none."""
+    rests = {2015: "pine,100,", 2016: "pine,,500", 2017: "bare,100,", 2018: "own,5,\n2018,pine,1,", 2020: "dry,100,"}
+    table = "".join(f"{year},isles,10,\n" for year in range(2015, 2021))
+    table += "".join(f"{year},{rest}\n" for year, rest in rests.items())
+    project(work, "year,stratum,area,dry matter (t)\n" + table, co2={"3.E": "counted"})
+    row_of_isles = {"code": "4(IV).A.1.a"}
+    work.top["strata"] = {
+        "pine": PINE | row_of_isles,
+        "isles": PINE | row_of_isles | {"subdivision": "Isles"},
+        "own": PINE | row_of_isles | {"subdivision": "other"},
+        "bare": PINE | row_of_isles | {"fuel_consumed": "0 t/ha"},
+        "dry": PINE | {"category": "savanna", "code": "3.E.1", "subdivision": "Dry"},
+    }
+    work.datasets["national"]["absent_rows"] = "zero"
+    work.runs["national"]["uncertainty"] = {"draws": 0}
+    work.update()
+    query = """SELECT year, subdivision, value, notation_key FROM crt_subdivision_cells WHERE code = '4(IV).A.1.a'
+               ORDER BY array_position('{burned_ha, dry_matter_t, CO2, CH4, N2O}', quantity)"""
+    found = {}
+    for year, name, value, key in work.rows(query):
+        found.setdefault((year, name), []).append(key or value)
+
+    def burning(area, kt):
+        return approx([area, 1000 * kt, 1569 * kt, 4.7 * kt, 0.26 * kt])
+
+    assert {year: cells for (year, name), cells in found.items() if name == "Other"} == {
+        2015: burning(100, 2),
+        2016: burning("NA", 0.5),
+        2017: [100, "NE", "NE", "NE", "NE"],
+        2018: burning(6, 0.12),
+    }
+    assert (2018, "other") not in found
+    assert found[2020, "Dry"] == approx(["IE", "IE", 2 * 1569, "IE", "IE"])
+
+    def gases_kt(year, name):
+        return approx([each if isinstance(each, str) else each / 1000 for each in found[year, name][2:]])
+
+    for year, path in enumerate(export(work.database, "national", work.folder / "crt-{year}.xlsx"), 2015):
+        lines = openpyxl.load_workbook(path)["Table4(IV)"].iter_rows(10, 55, 3, 12, values_only=True)
+        shown = {name: rest[-3:] for name, *rest in lines if name}
+        assert shown == {name: gases_kt(year, name) for of_year, name in found if of_year == year}
+    book = workbook(work, "national")
+    (dry,) = (each for each in rows(book, "CRT 4(IV)") if (each["Year"], each["Subdivision"]) == (2020, "Dry"))
+    assert pick(dry, CO2, CH4, N2O) == gases_kt(2020, "Dry")
+    (bare,) = (each for each in rows(book, "Calculation") if each["Class"] == "forest: bare")
+    assert pick(bare, "Area burned (ha)", "Dry matter (t)", "CO2 (t)", "CH4 (t)", "N2O (t)") == found[2017, "Other"]
+
+
+def test_the_system_decides_whether_co2_has_a_figure(work):
+    """Shrubland is put with forest in the IPCC's categories alone, so its CO2 counts only there."""
+    for system, key in (("crt", "NA"), ("ipcc2006", None)):
+        project(
+            work, "year,stratum,area\n2020,shrubland,100\n", system=system, ipcc2006={"shrubland": "3.C.1.a"}
+        ).update()
+        query = "SELECT notation_key, value FROM category_totals WHERE quantity = 'CO2 (counted)' AND category IS NULL"
+        kt = 100 * 14.3 * 1613 / 1e6
+        assert work.rows(query) == [(key, None if key else approx(1000 * kt))]
+        book = workbook(work, "national")
+        assert [row(book, "Summary", 2020)[CO2], row(book, "3.C.1.a", 2020, "Total")[CO2]] == approx([key or kt, kt])
+
+
+def test_a_confidential_figure_leaves_the_parts_of_other_rows_whole(work):
+    table = "year,region,stratum,area\n2020,N,pine,100\n2020,S,pine,C\n2020,N,savanna,5\n2020,S,savanna,5\n"
+    project(work, table).update()
+    book = workbook(work, "national")
+    assert "for this year are C" in rows(book, "3.C.1.a")[0]["Remarks"]
+    assert not rows(book, "3.C.1.c")[0]["Remarks"]
 
 
 def test_a_mass_has_implied_factors_without_an_area(work):

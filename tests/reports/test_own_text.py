@@ -93,4 +93,4 @@ def test_every_kind_of_block_in_both_forms(tmp_path):
 
     html = (tmp_path / "a.html").read_text(encoding="utf-8")
     assert '<strong><em>Both</em></strong>, <a href="https://example.org/?a=1&amp;b=2">web</a> &lt;script&gt;' in html
-    assert '<ol start="3">' in html and "<td>&lt;i&gt;</td>" in html and "<code>a<br>b</code>" in html
+    assert '<ol start="3">' in html and ">&lt;i&gt;</td>" in html and "<code>a<br>b</code>" in html

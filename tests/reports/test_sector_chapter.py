@@ -6,11 +6,15 @@ wheat gives 3 kg and 0.1, or 0.1105 t.
 
 import re
 
+import pytest
+
 from fireledger.core.reporting import IMPLIED
 from fireledger.project import stages
 from fireledger.project.loading import load_project
 from fireledger.reports.document.own_text import HEADINGS
 from tests.reports.test_document_chapter import Chapter
+
+pytestmark = pytest.mark.slow
 
 FILED = f"{IMPLIED} X-2025: factors = emissions / dry matter"
 ACTIVITY = """year,stratum,area (ha),dry matter (t)
@@ -110,7 +114,7 @@ def test_recalculations_with_and_without_a_reason(work):
     assert "No emissions were recalculated" in crops.text and "Late" not in crops.text
     assert "recalculated for 1990 and 2023. Those of 2022 are unchanged. Reason: Late <records>." in land.text
     with_reason, without = land.text.split("No reason has been given")
-    assert "in 2023: the emissions changed from 3.86 kt CO₂ eq to 5.79 kt CO₂ eq (+50.0 %)" in with_reason
+    assert "in 2023: the emissions changed from 3.86 kt CO₂ eq to 5.79 kt CO₂ eq (+50.0\xa0%)" in with_reason
     assert "in 1990: the emissions changed from 3.86 kt CO₂ eq to 1.93 kt CO₂ eq" in without
     assert land.table("Effect of the recalculations")["2023"] == ["3.86", "5.79", "+1.93", "+50.0"]
 
@@ -131,7 +135,9 @@ def test_the_review_of_a_filed_series_is_cut_to_the_sector(work):
     ] == ["Passed in this sector"]
     assert "no reason for IE" in land.text and "no reason for NE" not in land.text and "900 ha" in land.text
     assert not re.search(r"Explain these|Give it|Find out", land.text + crops.text)
-    assert "3.F.1.a in 2022: the fuel jumps by 60 %." in crops.styled("List Paragraph") and "60 %" not in land.text
+    assert (
+        "3.F.1.a in 2022: the fuel jumps by 60\xa0%." in crops.styled("List Paragraph") and "60\xa0%" not in land.text
+    )
     assert "two formats" in land.text and "two formats" in crops.text
 
 

@@ -106,7 +106,7 @@ def test_a_file_that_matches_only_in_another_case_is_read_and_named(work):
     work.simple().datasets["burned"]["files"] = "burned/*.TIF"
     work.update()
     assert work.area() == 100
-    assert "Linux would not read burned/burn_2020-08.tif" in str(work.rows("SELECT notes FROM dataset"))
+    assert "on Linux, burned/burn_2020-08.tif would not be read" in str(work.rows("SELECT notes FROM dataset"))
 
 
 @only_windows

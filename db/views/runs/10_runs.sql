@@ -67,6 +67,12 @@ COMMENT ON VIEW activity_detail IS
     'Area (ha) and dry matter (t) at the finest level stored. Where several fuels burn, the area stands with the first.';
 
 
+CREATE OR REPLACE FUNCTION without_noise(part float8, whole float8) RETURNS float8 LANGUAGE sql IMMUTABLE PARALLEL SAFE
+RETURN CASE WHEN abs(part) <= 1e-11 * abs(whole) THEN 0 ELSE part END;
+
+COMMENT ON FUNCTION without_noise IS 'A difference, or zero if it is only the rounding error of figures of the size of whole.';
+
+
 -- A factor is a straight line in combustion efficiency (MCE), so two sums give every species.
 -- A line can dip below zero, and a mass cannot. Grams per kilogram are kilograms per tonne.
 CREATE OR REPLACE FUNCTION emitted_tonnes(

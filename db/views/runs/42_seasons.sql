@@ -111,3 +111,39 @@ JOIN emissions_detail e ON e.run IN (p.run, p.full_run) AND (e.country, e.year) 
 GROUP BY p.run, p.full_run, p.country, p.year, e.season, e.method_class, e.species;
 
 COMMENT ON VIEW scaled_emissions IS 'Emissions (t) of a run that covers some months, scaled to whole seasons by another.';
+
+
+-- The mean of each month over the years in which it is complete. A year whose fires have no months is not among them.
+-- The share that is left out is of the years that are averaged, not of all that are asked for.
+CREATE OR REPLACE FUNCTION seasonal_cycle(of_run text, of_country text, of_years integer[], of_species text)
+RETURNS TABLE (month integer, years integer[], burned_ha double precision, tonnes double precision, notation_key text,
+               left_out_share double precision)
+LANGUAGE sql STABLE
+BEGIN ATOMIC
+    WITH fires AS MATERIALIZED (
+        SELECT year, month, sum(burned_ha) AS burned_ha, sum(tonnes) AS tonnes
+        FROM (SELECT run, country, year, month, burned_ha, NULL AS tonnes FROM activity_detail
+              UNION ALL
+              SELECT run, country, year, month, 0, tonnes FROM emissions_detail WHERE species = of_species) both_views
+        WHERE (run, country) = (of_run, of_country) AND year = ANY (of_years)
+        GROUP BY 1, 2
+    ), whole AS MATERIALIZED (
+        SELECT DISTINCT year, m.month
+        FROM coverage_by_country_month c, generate_series(coalesce(c.month, 1)::integer, coalesce(c.month, 12)) AS m (month)
+        WHERE (run, country) = (of_run, of_country) AND year = ANY (of_years) AND complete
+          AND year NOT IN (SELECT year FROM fires GROUP BY 1 HAVING count(month) = 0)
+    ), means AS (
+        SELECT month, array_agg(year::integer ORDER BY year) AS years, avg(coalesce(burned_ha, 0)) AS burned_ha,
+               avg(coalesce(tonnes, 0)) AS tonnes, bool_or(burned_ha > 0 AND tonnes IS NULL) AS lacks_estimate
+        FROM whole LEFT JOIN fires USING (year, month)
+        GROUP BY month
+    )
+    SELECT month, years, burned_ha, CASE WHEN tonnes > 0 OR lacks_estimate IS NOT TRUE THEN tonnes END,
+           CASE WHEN tonnes = 0 AND lacks_estimate THEN 'NE' END,
+           (SELECT coalesce(sum(burned_ha) FILTER (WHERE whole.month IS NULL) / nullif(sum(burned_ha), 0), 0)
+            FROM fires LEFT JOIN whole USING (year, month) WHERE year IN (SELECT year FROM whole))
+    FROM means;
+END;
+
+COMMENT ON FUNCTION seasonal_cycle IS
+    'Mean area (ha) and emissions (t) of each month that is complete in some of these years, and the share of their area that is left out.';

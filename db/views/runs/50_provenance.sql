@@ -45,11 +45,12 @@ COMMENT ON VIEW input_use IS 'For each year of fires, the area (ha) that took an
 CREATE OR REPLACE VIEW run_ingredients AS
 SELECT run, 'input' AS kind, concat_ws(': ', input, file) AS item, string_agg(coalesce(sha256, value), '; ' ORDER BY value) AS value
 FROM provenance
+WHERE input <> 'provisional'
 GROUP BY run, input, file
 UNION ALL
 SELECT run, 'parameter', parameter_table || ': ' || key, value::text FROM parameters
 UNION ALL
 SELECT run, 'setting', s.key, s.value::text
-FROM runs, jsonb_each(settings - '{inputs, parameters, tables}'::text[] || jsonb_build_object('version', version)) s;
+FROM runs, jsonb_each(settings - '{inputs, parameters, tables, provisional}'::text[] || jsonb_build_object('version', version)) s;
 
 COMMENT ON VIEW run_ingredients IS 'A step. All that a run was made from, as named items, so that two runs can be compared.';

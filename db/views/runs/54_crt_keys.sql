@@ -116,7 +116,7 @@ BEGIN ATOMIC
         SELECT k.code, CASE WHEN bool_or(is_estimated) THEN 'IE' ELSE 'NE' END,
                'In ' || string_agg(DISTINCT f.code, ', ' ORDER BY f.code)
                || CASE WHEN NOT bool_or(is_estimated) THEN ', land burned that has no estimate'
-                       WHEN bool_and(k.is_mapped) THEN ': the data do not tell these fires apart' ELSE ', where the mapping puts such fires' END,
+                       WHEN bool_and(k.is_mapped) THEN ': the data do not distinguish these fires' ELSE ', where the mapping puts such fires' END,
                array_agg(DISTINCT f.code) FILTER (WHERE (SELECT has_all_rows(of_run))),
                array_agg(DISTINCT coalesce(f.co2_code, f.code)) FILTER (WHERE (SELECT has_all_rows(of_run)))
         FROM (SELECT DISTINCT category, fire_type, converted, own_code, dry_matter_t > 0 IS TRUE AS is_estimated,

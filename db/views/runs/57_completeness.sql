@@ -103,3 +103,20 @@ JOIN completeness USING (run, country, year),
      unnest(zone_sets, regions, covered) AS r (zone_set, region, is_covered);
 
 COMMENT ON VIEW completeness_by_region IS 'The notation keys of each category and type of fire in a region, if none burned there.';
+
+
+-- A joined series calls a year whole once its gaps are filled. Overlap only scales the records that a year has.
+CREATE OR REPLACE VIEW recorded_years AS
+SELECT run, country, year, CASE WHEN filled_categories IS NULL THEN months_covered ELSE 0 END AS months_recorded, filled_categories
+FROM coverage_by_country_year
+LEFT JOIN (
+    SELECT run, country, year, array_agg(DISTINCT category) AS filled_categories
+    FROM (SELECT run, country, year, category, technique FROM series_years
+          UNION ALL
+          SELECT run, country, year, category, technique FROM series_rows WHERE left_out IS NULL) made
+    WHERE technique NOT IN ('calculated', 'overlap')
+    GROUP BY 1, 2, 3
+) filled USING (run, country, year);
+
+COMMENT ON VIEW recorded_years IS
+    'The months that the data themselves cover. It is 0 in a year for which a joined series fills fires that have no record.';

@@ -6,7 +6,7 @@ SELECT run, country, year, code, subdivision,
        coalesce(sum(dry_matter_t) FILTER (WHERE burned_ha = 0), 0) AS without_area_t,
        coalesce(sum(unestimated_ha), 0) AS unestimated_ha,
        CASE WHEN bool_and(is_known) THEN sum(fuel_load_t) END AS fuel_load_t,
-       min(co2) AS co2
+       min(co2) AS co2, min(k.counted_co2_key) AS counted_co2_key
 FROM (
     SELECT run, country, year, code, subdivision, sum(burned_ha) AS burned_ha, sum(dry_matter_t) AS dry_matter_t,
            sum(burned_ha) FILTER (WHERE not_estimated IS NOT NULL) AS unestimated_ha,
@@ -15,6 +15,11 @@ FROM (
     WHERE managed AND burned_ha + coalesce(dry_matter_t, 0) > 0
     GROUP BY run, country, year, code, subdivision, regions, month, category, method_class, fire_type, converted
 ) lands
+JOIN (
+    SELECT run, country, year, code, coalesce(subdivision, '') AS named, listed_keys(array_agg(counted_co2_key), ',') AS counted_co2_key
+    FROM fire_keys WHERE system = 'crt' GROUP BY 1, 2, 3, 4, 5
+) k USING (run, country, year, code)
+WHERE k.named = coalesce(subdivision, '')
 GROUP BY run, country, year, code, subdivision;
 
 COMMENT ON VIEW crt_fuels IS 'A step. The fuel of each subdivision with fires, and under NULL that of the rest of its row.';

@@ -9,7 +9,7 @@ JOIN ledger.run_check c USING (run_id)
 UNION ALL
 SELECT r.run, 'files_loaded',
        CASE WHEN failed.files IS NULL THEN 'pass' ELSE 'fail' END,
-       coalesce('These files failed to load, so the run lacks them or has an earlier version: ' || failed.files,
+       coalesce('These files failed to load, so the run leaves them out or uses an earlier version: ' || failed.files,
                 'Every file of its datasets loaded.')
 FROM runs r,
 LATERAL (
@@ -23,7 +23,7 @@ UNION ALL
 SELECT r.run, 'inputs_current',
        CASE WHEN changed.datasets IS NULL THEN 'pass' ELSE 'warn' END,
        coalesce('These datasets have changed since the run was computed: ' || changed.datasets,
-                'The run was computed from the files that are held now.')
+                'The run was computed from the files that are loaded now.')
 FROM runs r,
 LATERAL (
     SELECT string_agg(DISTINCT dataset, ', ') AS datasets

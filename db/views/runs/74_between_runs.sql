@@ -16,11 +16,34 @@ LEFT JOIN (
 COMMENT ON VIEW run_totals IS 'A step. The terms of a difference: area (ha), fuel and emissions (t). What has no estimate counts as zero.';
 
 
+-- A run that has no emissions where this view has a row has no estimate there, and that is not zero.
+-- Notation keys are kept by country and year, so they hold for each of its regions and months.
+CREATE OR REPLACE VIEW possible_fires AS
+SELECT run, country, regions, year, m.month, category, managed, is_estimated
+FROM (
+    SELECT run, country, regions, year, month, category, managed, not_estimated IS NULL AS is_estimated
+    FROM activity_detail
+    WHERE burned_ha + coalesce(dry_matter_t, 0) > 0
+    UNION ALL
+    SELECT r.run, c.country, c.regions, c.year, c.month, k.category, true, false
+    FROM runs r
+    JOIN ledger.coverage c USING (run_id),
+    LATERAL (SELECT DISTINCT category FROM completeness
+             WHERE (run, country, year) = (r.run, c.country, c.year) AND stated_key IS NOT NULL) k
+    WHERE EXISTS (SELECT FROM ledger.run_declaration d WHERE d.run_id = r.run_id)
+       OR EXISTS (SELECT FROM ledger.run_notation n WHERE n.run_id = r.run_id)
+) fires, generate_series(coalesce(fires.month, 1), coalesce(fires.month, 12)) AS m (month);
+
+COMMENT ON VIEW possible_fires IS
+    'A step. Where land burned, or where a notation key other than NO is stated. A figure for a year stands in each of its months.';
+
+
 CREATE OR REPLACE VIEW run_differences AS
 SELECT a.run, b.run AS other_run, a.country, a.year, t.category, t.species, t.tonnes, t.other_tonnes,
-       t.tonnes - t.other_tonnes AS difference_t,
-       p.area_t AS by_area_t, p.fuel_t AS by_fuel_t, p.fuel_load_t AS by_fuel_load_t, p.completeness_t AS by_completeness_t,
-       p.factor_t AS by_factor_t,
+       without_noise(t.tonnes - t.other_tonnes, t.tonnes) AS difference_t,
+       p.area_t AS by_area_t, without_noise(p.fuel_t, t.tonnes) AS by_fuel_t,
+       p.fuel_load_t AS by_fuel_load_t, p.completeness_t AS by_completeness_t,
+       without_noise(p.factor_t, t.tonnes) AS by_factor_t,
        offsets(t.tonnes, t.other_tonnes, p.area_t, p.fuel_t, p.factor_t, 0) AS offsetting,
        a.months_covered, b.months_covered AS other_months_covered
 FROM coverage_by_country_year a

@@ -24,7 +24,7 @@ def detect_layout(file: Loading, whole: Sheet, dataset: Statistics, remarks: Rem
     fractions = list(dict.fromkeys(each.fraction_column for each in series if each.fraction_column))
     left_out = rows_left_out(whole, dataset, figures)
     sheet = whole.without(left_out)
-    limits.check(sheet.name, len(sheet.rows) * len(series), limits.TABLE_FIGURES, "figures")
+    limits.check(sheet.name, len(sheet.rows) * len(series), limits.TABLE_FIGURES, "values")
 
     read = [*dataset.label_columns, *figures, *fractions]
     unnamed = sorted(set(range(len(sheet.columns))) - sheet.places([*read, *dataset.ignore]))
@@ -43,7 +43,7 @@ def detect_layout(file: Loading, whole: Sheet, dataset: Statistics, remarks: Rem
     others = {sheet.columns[at]: dict(zip(sheet.lines, sheet.cells(at), strict=True)) for at in telling}
     _remark_on_repeated_fires(others, remarks)
     if dataset.season_year and (dataset.month_column or any(each.period.month for each in series)):
-        file.notes.append("put all the months of a fire season under the one year that it is reported in")
+        file.notes.append("counted all the months of each fire season in the year in which the season is reported")
     read += [*dataset.where, *(sheet.columns[place] for place in places)]
     file.notes.extend(unread_numbers(sheet, read, dataset.ignore))
     names = {name for field in ("zone", "stratum") for name in labels[field].meanings.values()}
@@ -84,4 +84,4 @@ def _remark_on_repeated_fires(columns: Mapping[str, Mapping[int, str]], remarks:
         uses = Counter(columns[column].values())
         for line, fire in columns[column].items():
             if uses[fire] > 1 and not (is_blank(fire) or is_unknown(fire)):
-                remarks.add(f"added up {{}} whose {column} is not unique, and may repeat a fire", line, fire)
+                remarks.add(f"added up {{}} whose {column} is not unique, so a fire may be counted twice", line, fire)

@@ -60,10 +60,13 @@ class ColumnFinder(NamedTuple):
             }
             taken = {key: column for key, column in headed.items() if not is_settled.get(key)}
         if dataset.zones and (column := taken.get("stratum_column")):
-            fix = file.add(f'stratum_column = "{column}", or ignore = ["{column}"],')
-            raise InputError(f'{sheet.name} has a column "{column}" that no key names.', fix)
+            fix = file.add(f'stratum_column = "{column}" to use it, or ignore = ["{column}"] to leave it out,')
+            raise InputError(f'{sheet.name} has a column "{column}", but no setting says whether to use it.', fix)
         for key in (each for each in _OF_THE_FIRE if each in headed and each not in taken):
-            file.notes.append(f'did not read the column "{headed[key]}": name it in {key} or in ignore')
+            file.notes.append(
+                f'did not read the column "{headed[key]}". To use it, name it in {key};'
+                ' otherwise list it in the setting "ignore"'
+            )
         dataset = dataset.with_implied(taken)
         for key in ("area_column", *_KEYS):
             if isinstance(column := getattr(dataset, key), str):
@@ -99,7 +102,7 @@ class ColumnFinder(NamedTuple):
         places = [at for at in everywhere if (sheet.columns[at] in dated if dated else at not in used)]
         labels = dict.fromkeys(label for at in places for label in sheet.header.labels[at])
         if len(areas := [label for label in labels if is_area_heading(sheet.header.alias(label))]) > 1:
-            fix = self.file.add(f'area_column = "{areas[0]}", or whichever is right,')
+            fix = self.file.add(f'area_column = "{areas[0]}" (or the correct column)')
             raise InputError(f"{sheet.name} has several columns of areas: {quoted_list(areas)}.", fix)
         return {"area_column": areas[0]} if areas else {}
 
@@ -110,7 +113,10 @@ class ColumnFinder(NamedTuple):
         for land, name in self.dataset.figure_names:
             for column, period, month_unknown in self._columns(name):
                 if column in seen:
-                    raise InputError(f'the column "{column}" is named twice.', "Name it once, or it counts twice.")
+                    raise InputError(
+                        f'the column "{column}" is named twice in the settings.',
+                        "Name it only once, or its values would be counted twice.",
+                    )
                 seen.add(column)
                 parts[land, period, month_unknown].append(column)
         for (land, period, month_unknown), columns in parts.items():
@@ -141,18 +147,20 @@ class ColumnFinder(NamedTuple):
                 return found or [_Dated(sheet.columns[sheet.place(name)], Period())]
         advice = file.add('area_column = "NAME", or { forest = "NAME", savanna = "NAME" },')
         if not found:
-            advice += " Write {year} and {month} in place of any that a name holds."
+            advice += " If a column name contains a year or a month, write {year} or {month} there."
             advice += ' If each zone has a column, add columns_by_zone = ["NAME", "NAME"] instead.'
             only = listing(filter(None, sheet.columns), 10)
-            cause = f"{file.path.name} has no columns of years or months, and no column of areas is named."
-            raise InputError(f"{cause} It has only {only}.", advice)
+            cause = (
+                f"{file.path.name} has no columns headed by years or months, and the setting area_column is not given."
+            )
+            raise InputError(f"{cause} Its columns are {only}.", advice)
         first: dict[tuple[Period, bool], _Dated] = {}
         for each in found:
             if (earlier := first.setdefault(each[1:], each)) is not each:
                 cause = f'{sheet.name} has two columns for {each.period}: "{earlier.column}" and "{each.column}".'
-                advice += " If one is a revision of the other, leave the older out with ignore."
+                advice += ' If one is a revision of the other, list the older one in the setting "ignore".'
                 labels = {label: 0 for one in found for label in sheet.labels(one.column) if not is_dated(label)}
-                question = Question.of("area_column", labels, f"{cause} Which are the area burned?")
+                question = Question.of("area_column", labels, f"{cause} Which columns are the burned area?")
                 raise refusal(file, cause, advice, question if len(labels) > 1 else None)
         return found
 
@@ -162,7 +170,7 @@ class ColumnFinder(NamedTuple):
     def _fitting(self, pattern: str, fields: dict[str, str]) -> list[_Dated]:
         parts, found = re.split(r"(\{year\}|\{month\})", pattern), []
         if any(parts.count(each) > 1 for each in _FIELDS) or "{year}" not in parts:
-            raise InputError(f'"{pattern}" is no pattern.', "Write {year} once, and {month} once at most.")
+            raise InputError(f'"{pattern}" is not a valid pattern.', "Write {year} once, and {month} once at most.")
         wanted = re.compile("".join(fields.get(part) or fold(part) for part in parts))
         for place in self._wanted(range(len(self.sheet.columns))):
             bare = [without_footnote(label) for label in self.sheet.header.labels[place]]
@@ -184,8 +192,8 @@ class ColumnFinder(NamedTuple):
         texts = {label: label for label in distinct} | values.lost_zeros(distinct)
         periods = {label: period for label in texts if (period := values.attempt(values.parse_period, texts[label]))}
         if periods and all(re.fullmatch(r"\d{4}-(01-01|12-31)", label) for label in periods):
-            fix = "if they are whole years, write the years alone"
-            self.file.notes.append(f"took the headers {listing(periods)} for months: {fix}")
+            fix = "If they mean whole years, write only the year in each header"
+            self.file.notes.append(f"read the headers {listing(periods)} as months. {fix}")
         seasons = {label: start for label in distinct if (start := values.season_start(label))}
         # "2010-11" is November if another label is a month of a year that no season can be.
         if any(all(period) for label, period in periods.items() if label not in seasons):

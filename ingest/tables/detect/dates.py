@@ -18,8 +18,8 @@ _FITS_TO_A_STRAY = 4
 
 def season_shift(file: Loading, dataset: Dataset, example: str, other_advice: str = "") -> int:
     """What to add to the first year of a fire season, such as `example`, to have the year that it is reported in."""
-    advice = file.add('season_year = "start" or "end", to say under which of its two years a season is reported,')
-    question = Question.of("season_year", ("start", "end"), f"Under which year is the season {example} reported?")
+    advice = file.add('season_year = "start" or "end" (which of its two years a season is reported in)')
+    question = Question.of("season_year", ("start", "end"), f"In which year is the season {example} reported?")
     subject, stated = f'year for seasons such as "{example}"', stated_witness(dataset.season_year)
     return int(decide(file, subject, [stated], advice + other_advice, question=question) == "end")
 
@@ -40,11 +40,14 @@ def detect_dating(file: Loading, sheet: Sheet, dataset: Listed, *, by_name: bool
     if by_name and not dataset.year_column and (days or not column):
         default = date_of_file(file, dataset, with_month=not (column or dataset.month_column or dataset.year))
         if not default.year:
-            cause = f"{file.path.name} does not give its year."
-            question = Question("year", (), f"{cause} Which year is it of?")
+            cause = f"{file.path.name} does not state its year."
+            question = Question("year", (), f"{cause} Which year does it cover?")
             raise refusal(file, cause, file.add('year_column = "NAME" or year = 2020'), question)
     if days and max(days) <= 31 and not dataset.month_column:
-        file.notes.append(f"took {dataset.date_column} for days of the year, though all are in January")
+        file.notes.append(
+            f"read {dataset.date_column} as days of the year, but they are all in January."
+            " Check that they are not months or days of the month"
+        )
     if dataset.year_column and column and not dataset.season_year:
         pairs = [(year, period_of(when, year)) for year, when in zip(dating.years(sheet), whens, strict=True) if year]
         months = Counter(months_into(year, period) for year, period in pairs if period.month)
@@ -69,8 +72,11 @@ def _season(file: Loading, column: str, months: Counter[int]) -> range:
     moved = sum(months[at] for at in season if at not in range(12))
     if not moved or moved < _FITS_TO_A_STRAY * sum(months[at] for at in range(-12, 24) if at not in season):
         return range(0)
-    fix = f'to report them under that column\'s year, add season_year = "{"end" if season.start < 0 else "start"}"'
-    reason = f"since {moved} of its dates are in another year"
-    file.notes.append(f"took {column} for a fire season, {reason}, and went by the dates: {fix}")
+    fix = (
+        "To report the fires in the year of that column instead,"
+        f' add season_year = "{"end" if season.start < 0 else "start"}"'
+    )
+    reason = f"because {moved} of the dates are in another year"
+    file.notes.append(f"read {column} as a fire season, {reason}, and used the years of the dates. {fix}")
     decide(file, "column of years", [Witness(Origin.VALUES, column, "fire seasons")], "")
     return season

@@ -43,13 +43,15 @@ def _mark(file: Loading, sheet: Sheet, column: str, shared: Mapping[str, str], w
     if not (unsure := list(filter(is_ambiguous, written_numbers(cells)))):
         return None
     cause = f'{sheet.where(cells.index(unsure[0]))}: {column} "{unsure[0]}" can be read in two ways.'
-    question = Question("decimal", _MARKS, f"{cause} Which sign marks decimals?")
+    question = Question("decimal", _MARKS, f"{cause} Which is the decimal separator?")
     # Where commas separate the cells, a decimal comma in a column that is not read only raises a doubt.
     if proofs or not (mark := sheet.decimal_mark(column, "".join(unsure))) or mark == sheet.separator == ",":
         raise refusal(file, cause, f"Save it without thousands separators, or {ASK_DECIMAL}.", question)
     if not (sheet.separator == "," and (whole_digits > 3 or "," in unsure[0])):
-        guess = f"took the {'point' if mark == '.' else 'comma'} for a decimal mark"
-        file.notes.append(f"{guess}, though numbers such as {unsure[0]} do not prove it: {ASK_DECIMAL}")
+        guess = f"read the {'point' if mark == '.' else 'comma'} as the decimal separator"
+        file.notes.append(
+            f"{guess}, but in numbers such as {unsure[0]} it could be a thousands separator: {ASK_DECIMAL}"
+        )
         file.questions.append(question)
     return record(file, "decimal mark", mark, stated, Origin.DEFAULT)
 
@@ -60,6 +62,9 @@ def check_mark_by_totals(file: Loading, sheet: Sheet, numbers: Numbers) -> Fault
     for mark in ",." if faults and not sheet.options.decimal else "":
         other = replace(sheet.with_marks(dict.fromkeys(numbers.columns, mark)), lenient=True)
         if len(faults_of(Numbers(numbers.rows, {key: other.amounts(key) for key in numbers.columns}))) < len(faults):
-            cause = f'{sheet.name} fits its totals better if the decimal mark is "{mark}": {listing(faults)}.'
+            cause = (
+                f'the rows of {sheet.name} match its totals better if the decimal separator is "{mark}":'
+                f" {listing(faults)}."
+            )
             raise file.refuse(cause, sorted(_MARKS, key=lambda each: each.keys["decimal"] != mark))
     return faults

@@ -76,7 +76,7 @@ def check_indicators(file: Loading, sheet: Sheet, free: Sequence[int]) -> None:
         if areas and others and "" not in labels and 2 * len(areas + others) >= len(labels):
             cause = f"{sheet.name} has rows of {quoted_list(others)} and of {quoted_list(areas)}."
             choices = [Choice(quoted(each), {"where": {sheet.columns[place]: [each]}}) for each in areas]
-            raise file.refuse(cause, choices, question=f"{cause} Which rows are the area burned?")
+            raise file.refuse(cause, choices, question=f"{cause} Which rows are the burned area?")
 
 
 def alias_of(name: str, aliases: Mapping[str, str]) -> str | None:
@@ -122,7 +122,7 @@ def _categories(sheet: Sheet, dataset: Statistics, strata: list[str | None]) -> 
         return Label(otherwise=dataset.category)
     told = sheet.only([at for at, text in enumerate(sheet.texts(column)) if not (is_blank(text) and strata[at])])
     fix = 'Or leave its rows out with ignore = ["TEXT"].'
-    fix += f' If they are classes of your own, write stratum_column = "{column}".' * (not dataset.stratum_column)
+    fix += f' If they are your own classes, write stratum_column = "{column}".' * (not dataset.stratum_column)
     known = _known(told, dataset, column, category_of, "category", CATEGORIES, fix)
     return Label(column, dict.fromkeys(sheet.texts(column)) | {**known.meanings})
 
@@ -138,7 +138,11 @@ def stated_fire_types(sheet: Sheet, dataset: Listed, remarks: Remarks) -> Label:
         its = named[label]
         meanings[label] = "prescribed" if fold(label) in marks else its if its and not is_stated else "wildfire"
         if meanings[label] == "wildfire" and (its == "prescribed" or not (its or (is_stated and any_marked))):
-            remarks.add("counted as wildfire {} that prescribed_values does not name", line, quoted(label))
+            remarks.add(
+                "counted {} as wildfire, because the type of fire is not listed in prescribed_values",
+                line,
+                quoted(label),
+            )
     return Label(column, meanings)
 
 
@@ -174,9 +178,11 @@ def _known(
     texts, aliases = sheet.texts(column), dataset.folded_aliases
     found = {text: meaning(without_footnote(alias_of(text, aliases) or text)) for text in dict.fromkeys(texts)}
     if lost := [text for text in found if found[text] is None]:
-        others = f", nor are {listing(map(quoted, lost[1:]), 100)}" if lost[1:] else ""
+        others = f" (also unknown: {listing(map(quoted, lost[1:]), 100)})" if lost[1:] else ""
         cause = f'{sheet.where(texts.index(lost[0]))}: "{lost[0]}" is not a known {noun}{others}.'
         pairs = ", ".join(f'"{text}" = "?"' for text in lost[:3] if fold(text))
-        rename = f" Add aliases = {{ {pairs} }} to the dataset, with the right word for each." if pairs else ""
+        rename = (
+            f" Add aliases = {{ {pairs} }} to the dataset, and replace each ? with the correct name." if pairs else ""
+        )
         raise InputError(cause, f"{suggest(lost[0], ours)}{rename} " + fix.replace('"TEXT"', quoted(lost[0])))
     return Label(column, found)

@@ -108,7 +108,7 @@ class UnitFinder(NamedTuple):
         suffixes = (cell.suffix for cell in self.sheet.texts(column) if isinstance(cell, Suffixed))
         in_rows = list(filter(dimension.has_unit, dict.fromkeys([*rows.units, *suffixes])))
         if len(set(map(parse_unit, in_rows))) > 1:
-            raise InputError(f"{name} has rows in {listing(in_rows)}.", "Give them one unit.")
+            raise InputError(f"{name} has rows in different units: {listing(in_rows)}.", "Convert them to one unit.")
         witnesses = [Witness(Origin.PROJECT, self.stated, self.stated)] if self.stated else []
         witnesses += [Witness(Origin.METADATA, heading, text) for text in own]
         witnesses += [Witness(Origin.VALUES, text, text) for text in in_rows]
@@ -120,14 +120,14 @@ class UnitFinder(NamedTuple):
             puzzles += (text for text in labels if means(text, "scale") or _BRACKETED.search(without_footnote(text)))
         advice = file.add(f'unit = "{dimension.base}" (or {quoted_list(dimension.others)})')
         if puzzles and not witnesses:
-            cause = f"{name} does not give its unit in words that are known: it says {quoted_list(puzzles)}."
-            advice = f"If that is another unit or scale, convert its figures first. {advice}"
+            cause = f"{name} does not state its unit in known words: the table says {quoted_list(puzzles)}."
+            advice = f"If that is another unit or a multiplier, convert the values first. {advice}"
             raise refusal(file, cause, advice, question)
         if not witnesses and (last := self._among_words(heading)):
             witnesses.append(Witness(Origin.METADATA, heading, last))
             if not (means(last, "unit in full") or re.search(rf"(, ?|\b[ie][nm] ){re.escape(last)}$", heading)):
-                doubt = "if its other words scale that, add the key unit"
-                file.notes.append(f'took "{heading}" to be in "{last}": {doubt}')
+                doubt = 'If the header also contains a multiplier, such as thousands, add the setting "unit"'
+                file.notes.append(f'read the column "{heading}" in the unit "{last}". {doubt}')
                 ranked = sorted(usual, key=lambda each: parse_unit(each) != parse_unit(last))
                 file.questions.append(Question.of("unit", ranked, question.text))
         scaled = [replace(each, value=each.value and rows.scaled(each.value)) for each in witnesses]
@@ -160,9 +160,17 @@ class UnitFinder(NamedTuple):
         sure = {parse_unit(unit) for each, unit in said if each.is_of_all}
         if not self.stated and said and (len(sure) != 1 or any(parse_unit(unit) not in sure for _, unit in said)):
             texts = quoted_list({each.text: 0 for each, _ in said})
-            advice = 'If its columns differ in unit, head each as "2021 (km2)". If its rows do, convert them to one. '
-            advice += self.file.add(f'unit = "{said[0][1]}", only if all its figures are in that,')
-            raise refusal(self.file, f"{self.file.path.name} leaves its unit in doubt: {texts}.", advice, question)
+            advice = (
+                'If its columns have different units, put the unit in each header, as in "2021 (km2)".'
+                " If its rows have different units, convert them to one. "
+            )
+            advice += self.file.add(f'unit = "{said[0][1]}" (only if all its values are in that unit)')
+            raise refusal(
+                self.file,
+                f"{self.file.path.name} gives unclear or conflicting information about its unit: {texts}.",
+                advice,
+                question,
+            )
         return [Witness(Origin.NAME if each.is_name else Origin.METADATA, each.text, unit) for each, unit in said]
 
     def _of_rows(self, unit_places: list[int], count_places: list[int]) -> dict[Cells, InRows]:
@@ -175,12 +183,19 @@ class UnitFinder(NamedTuple):
         for cells, each in said.items():
             if not each.units and (len(units) > 1 or (units and each.unknown)):
                 name, known = sheet.columns[unit_places[0]], [*{str(its[0]): 0 for its in said if said[its].units}]
-                cause = f'{sheet.where(firsts[cells])}: {name} "{cells[0]}" is no unit of {self.dimension.name}.'
+                cause = (
+                    f'{sheet.where(firsts[cells])}: {name} "{cells[0]}" is not a known unit of {self.dimension.name}.'
+                )
                 choice = Choice(quoted_list(known), {"where": {name: known}})
-                raise self.file.refuse(cause, [choice], "If the other rows are of burned area too, correct their unit.")
+                raise self.file.refuse(cause, [choice], "If the other rows are also burned area, correct their unit.")
         if self.stated and len(units) > 1:
-            fix = "Remove that key to read each row in its own unit, or choose the rows of one with the key where."
-            raise InputError(f"{sheet.name} has rows in {listing(units)}, but the key unit gives one for all.", fix)
+            fix = (
+                "Remove that setting to read each row in its own unit,"
+                ' or use the setting "where" to choose the rows with one unit.'
+            )
+            raise InputError(
+                f'{sheet.name} has rows in {listing(units)}, but the setting "unit" gives one unit for all rows.', fix
+            )
         return {cells: each._replace(units=each.units or units) for cells, each in said.items()} or {(): InRows()}
 
     def _of_row(self, index: int, unit_places: list[int], count_places: list[int]) -> InRows:
@@ -191,8 +206,11 @@ class UnitFinder(NamedTuple):
             coded = (_POWERS if means(name, "power heading") else _FACTORS).get(re.sub(r"\.0$|,|:.*", "", cell), 0)
             counts.add(count := next((_FACTORS[each] for each in _FACTORS if means(cell, each)), coded))
             if not count or len(counts) > 1 or (count > 1 and any(count_in(unit) > 1 for unit in units)):
-                cause = f'{self.sheet.where(index)}: {name} "{cell}" is no known multiplier, or is not the only one.'
-                raise InputError(cause, "Convert its figures if they need it. " + self.file.add(f'ignore = ["{name}"]'))
+                cause = (
+                    f'{self.sheet.where(index)}: {name} "{cell}" is not a known multiplier,'
+                    " or the row has more than one multiplier."
+                )
+                raise InputError(cause, "Convert the values if necessary. " + self.file.add(f'ignore = ["{name}"]'))
         return InRows(units, max(counts, default=1), () if units else tuple(texts))
 
     def _unit_in(self, cell: str) -> str | None:
@@ -240,7 +258,7 @@ def note_doubts(file: Loading, units: list[str], captions: Sequence[Caption], pu
     known = set(map(parse_unit, units))
     doubts = [each.text for each in captions if each.is_puzzling or not known.issuperset(map(parse_unit, each.units))]
     for text in (*doubts, *puzzles):
-        if (note := f'took its figures to be in "{units[0]}", though it says "{text}"') not in file.notes:
+        if (note := f'read its values in "{units[0]}", although the table says "{text}"') not in file.notes:
             file.notes.append(note)
 
 
@@ -257,5 +275,5 @@ def per_fraction(file: Loading, sheet: Sheet, dataset: Statistics, columns: Sequ
         Witness(Origin.VALUES, "none is above 1", "fraction") if max(plain) <= 1 else None,
         Witness(Origin.DEFAULT, "fraction", "fraction"),
     ]
-    advice = file.add('fraction_unit = "%" if 0.5 is half a percent, or "fraction" if it is a half,')
+    advice = file.add('fraction_unit = "%" if 0.5 means 0.5 %, or "fraction" if it means 50 %,')
     return 0.01 if decide(file, "unit of fractions", witnesses, advice) == "%" else 1.0

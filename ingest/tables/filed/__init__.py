@@ -46,7 +46,9 @@ def load(file: Loading, dataset: Filed) -> None:
             corners.add(_corner(sheets[sheet], dataset, file))
             cells += read_table(sheets[sheet], table, file.notes)
     if len(corners) > 1:
-        raise InputError(f"the sheets of {name} are of several years or submissions.", "Use it as it was filed.")
+        raise InputError(
+            f"the sheets of {name} are from different years or submissions.", "Use the workbook as it was filed."
+        )
     (corner,), reasons = corners, read_reasons(sheets)
     sums = {above for cell in cells for above in with_sums(cell.code)[1:]}
     country, submission, year = corner
@@ -60,22 +62,29 @@ def load(file: Loading, dataset: Filed) -> None:
         ],
     )
     if lost := [code for code in CRT_ROWS[:-1] if not {*with_sums(code)} & {each.code for each in cells} - sums]:
-        file.notes.append(f"has no figure and no notation key in {listing(lost)}")
+        file.notes.append(f"has no value and no notation key in {listing(lost)}")
 
 
 def _corner(grid: Grid, dataset: Filed, file: Loading) -> tuple[str, str, int]:
     """The year, the submission and the country end the first three rows."""
     year, submission, name = [*(next(filter(None, reversed(row)), "") for row in grid[:3]), "", "", ""][:3]
     if not (found := re.fullmatch(r"\D*([12]\d{3})\D*", year)):
-        raise InputError(f'it has "{year}" at the top right, and no year.', "Write the year of the inventory there.")
+        raise InputError(
+            f'it has "{year}" at the top right, where the year should be.', "Write the year of the inventory there."
+        )
     named = find_country(name)
     country = find_country(submission.partition("-CRT-")[0]) or named
     if country and named and named != country:
-        raise InputError(f'it has both "{submission}" and "{name}" at the top right.', "Use it as it was filed.")
+        raise InputError(
+            f'it has both "{submission}" and "{name}" at the top right.', "Use the workbook as it was filed."
+        )
     if not (country or dataset.country):
         raise InputError(f'"{name}", at the top right, is not a known country.', file.add('country = "ISO CODE"'))
     if country and dataset.country and country.iso3 != country_code(dataset.country):
-        raise InputError(f"it is of {country.name}, not of {dataset.country}.", "Correct the country or the files.")
+        raise InputError(
+            f"it is for {country.name}, not for {dataset.country}.",
+            'Correct the setting "country" or the setting "files".',
+        )
     return country.iso3 if country else country_code(str(dataset.country)), submission, int(found[1])
 
 
@@ -86,11 +95,13 @@ def refuse_mixture(workbooks: Iterable[tuple[str, str, str, int]], fix: str) -> 
         if len(first := {each[at]: Path(each[0]).name for each in reversed(listed)}) > 1:
             found = listing(sorted(f"{key} ({name})" for key, name in first.items()))
             raise InputError(
-                f"the workbooks are of {len(first)} {noun}: {found}.", f"Keep each in its own folder. {fix}"
+                f"the workbooks are from {len(first)} {noun}: {found}.", f"Keep each in its own folder. {fix}"
             )
     by_year = defaultdict(list)
     for origin, _, _, year in listed:
         by_year[year].append(origin)
     for year, origins in by_year.items():
         if len(origins) > 1:
-            raise InputError(f"{len(origins)} workbooks are of {year}: {listing(origins)}.", f"Keep one of them. {fix}")
+            raise InputError(
+                f"{len(origins)} workbooks are for the year {year}: {listing(origins)}.", f"Keep one of them. {fix}"
+            )

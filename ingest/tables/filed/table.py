@@ -66,13 +66,15 @@ def read_table(grid: Grid, table: str, notes: list[str]) -> list[Cell]:
             if quantity == "activity":
                 unit = grid[line][_column(headings, "unit", "^ ?unit")]
                 if value and fold(unit) not in _UNITS:
-                    raise InputError(f'row {line + 1} has an activity in "{unit}".', 'Give it in "ha" or "kg dm".')
+                    raise InputError(
+                        f'row {line + 1} gives its activity data in "{unit}".', 'Give it in "ha" or "kg dm".'
+                    )
                 if fold(unit) not in _UNITS:
                     continue
                 quantity, scale = _UNITS[fold(unit)]
             cells.append(Cell(code, subdivision, quantity, value and value * scale, key))
     if not cells:
-        raise InputError("it has no figure and no notation key.", "Use the workbook as it was filed.")
+        raise InputError("it has no values and no notation keys.", "Use the workbook as it was filed.")
     return cells + list(_additional(grid, left, places, notes))
 
 
@@ -156,7 +158,8 @@ def _additional(grid: Grid, labels: int, places: list[_Place], notes: list[str])
             yield from (Cell(*rows[0], quantity, *found) for quantity, found in items)
         elif any(value for _, (value, _) in items):
             notes.append(
-                f'left out the additional information of "{crop}", which is not the name of one row of table 3.F'
+                f'left out the additional information for "{crop}", because that name does not match'
+                " exactly one row of table 3.F"
             )
 
 

@@ -44,7 +44,8 @@ def load(file: Loading, dataset: ActiveFires) -> None:
         on_earth = (np.abs(latitude) <= 90) & (longitude >= -180) & (longitude <= 360)
         if not on_earth.all():
             raise InputError(
-                f"{sheet.where(int(on_earth.argmin()))} has no place on Earth.", "Check its latitude and longitude."
+                f"{sheet.where(int(on_earth.argmin()))} has coordinates that are not on Earth.",
+                "Check its latitude and longitude.",
             )
         longitude = wrap_longitude(longitude)
         cols, rows = FIRE_GRID.position(*FIRE_GRID.projection.from_lonlat(longitude, latitude))

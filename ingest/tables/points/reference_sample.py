@@ -35,7 +35,7 @@ class _ReferencePoint(NamedTuple):
 def load(file: Loading, dataset: ReferenceSample) -> None:
     points = [point for part in _placed_rows(file, dataset) for point in _points(file, dataset, *part)]
     if not points:
-        raise InputError(f"{file.path.name} has no points.", "Draw some with: fireledger sample")
+        raise InputError(f"{file.path.name} has no points.", "Create a sample with: fireledger sample")
     if unlabelled := sum(point.burned is None for point in points):
         file.notes.append(f"{unlabelled:,} of its {count(len(points), 'point')} have no label")
     file.store.add_rows("reference_point", points)
@@ -50,7 +50,7 @@ def _placed_rows(file: Loading, dataset: ReferenceSample) -> Iterator[tuple[Shee
         for sheet, shapes, crs in read_features(file, dataset.layer, dataset):
             is_point = (shapely.get_dimensions(shapes) == 0) & (shapely.get_num_coordinates(shapes) == 1)
             if not is_point.all():
-                raise InputError(f"{sheet.where(int(is_point.argmin()))} is not a point.", "Give a layer of points.")
+                raise InputError(f"{sheet.where(int(is_point.argmin()))} is not a point.", "Use a layer of points.")
             x, y = shapely.get_coordinates(to_lonlat(file, shapes, stated_crs(file, crs, dataset.crs))).T
             yield sheet, x, y
         return
@@ -69,9 +69,9 @@ def _points(
     on_earth = (np.abs(latitude) <= 90) & (longitude >= -180) & (longitude <= 360)
     if not on_earth.all():
         raise InputError(
-            f"{sheet.where(int(on_earth.argmin()))} has no place on Earth.",
-            'Check that longitude and latitude are not swapped. If they are not degrees, add crs = "EPSG:32735" or'
-            f" the like under [{file.section}].",
+            f"{sheet.where(int(on_earth.argmin()))} has coordinates that are not on Earth.",
+            "Check that longitude and latitude are not swapped."
+            f' If they are not in degrees, add their CRS, such as crs = "EPSG:32735", under [{file.section}].',
         )
     fix = "Write 1 for burned or 0 for unburned, or leave it empty."
     columns = (
@@ -100,8 +100,8 @@ def _years(file: Loading, dataset: ReferenceSample, sheet: Sheet) -> Sequence[in
     years = _filled(sheet, column, [year or dataset.year for year in sheet.parsed(column, parse_year, "a year")])
     if dataset.year and (other := next((i for i, year in enumerate(years) if year != dataset.year), None)) is not None:
         raise InputError(
-            f"{sheet.where(other)} is of {years[other]}, but the project file says {dataset.year}.",
-            f"Remove the key year under [{file.section}].",
+            f"{sheet.where(other)} has the year {years[other]}, but the project file says {dataset.year}.",
+            f'Remove the setting "year" under [{file.section}].',
         )
     return years
 
@@ -114,7 +114,8 @@ def _strata(dataset: ReferenceSample, sheet: Sheet) -> tuple[Sequence[str | None
     if not sheet.has(area):
         raise InputError(
             f'{sheet.name} has strata, but no column "{area}" with their areas in hectares.',
-            f'Add it. If the strata are the burned and the unburned land of the run\'s map, you may remove "{name}".',
+            "Add that column. If the strata are the burned and the unburned land of the run's map,"
+            f' you can remove the column "{name}" instead.',
         )
     areas_ha = _filled(sheet, area, sheet.numbers(area))
     if (empty := next((i for i, area_ha in enumerate(areas_ha) if (area_ha or 0) <= 0), None)) is not None:

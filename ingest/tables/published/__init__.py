@@ -39,12 +39,18 @@ def load(file: Loading, dataset: Published) -> None:
     if exceeded and dataset.layout == "table":
         file.notes.append(f"used totals that are less than the sum of their parts: {listing(dict.fromkeys(exceeded))}")
     if not figures:
-        raise InputError(f"{file.path.name} has no figures of fires.", "Check the product, and what was downloaded.")
+        raise InputError(
+            f"{file.path.name} has no data on fires.",
+            'Check the setting "product", and that you downloaded the right data.',
+        )
     rows = []
     for measure, item, amount, notation_key, basis, origin in figures:
         basis = (basis or dataset.nox_basis) if measure.species == "NOx" else None
         if measure.species == "NOx" and basis not in ("NO", "NO2"):
-            raise InputError(f"{origin} does not say what NOx is counted as.", file.add('nox_basis = "NO2" (or "NO")'))
+            raise InputError(
+                f"{origin} does not say whether NOx is expressed as NO or as NO2.",
+                file.add('nox_basis = "NO2" (or "NO")'),
+            )
         scope = item.reporting_category, item.label, item.fire_type, item.organic_soil
         rows.append(_Reported(*measure, *scope, amount, notation_key, basis))
     file.store.add_rows("reported", rows, carbon_fraction=dataset.carbon_fraction)

@@ -81,7 +81,7 @@ def find_item(text: str) -> Item:
     for land in LANDS:
         if fold(without_footnote(text)) in (fold(land), f"{fold(land)}s"):
             return replace(land_item(land, land, total, organic_soil=land == "organic soil" or None), label=text)
-    raise InputError(f'"{text}" is no reporting category.', suggest(text, [*_CODES.values(), *LANDS]))
+    raise InputError(f'"{text}" is not a known reporting category.', suggest(text, [*_CODES.values(), *LANDS]))
 
 
 def read_amounts(sheet: Sheet, column: str, *, additive: bool = True) -> Iterator[tuple[int, float | None, str | None]]:
@@ -90,7 +90,7 @@ def read_amounts(sheet: Sheet, column: str, *, additive: bool = True) -> Iterato
     for index, (text, amount) in enumerate(zip(sheet.texts(column), amounts, strict=True)):
         if amount is not None and amount < 0:
             raise InputError(
-                f"{sheet.where(index)}: {column} is {amount:g}.", "A fire cannot take up mass. Correct it."
+                f"{sheet.where(index)}: {column} is {amount:g}.", "The value cannot be negative. Correct it."
             )
         if amount is not None or NOTATION_KEYS.fullmatch(text):
             yield index, amount, text if amount is None else None
@@ -108,7 +108,9 @@ def without_nested_totals(figures: Iterable[PublishedFigure], exceeded: list[str
             root = root.parent
         earlier = by_measure[figure.measure, root.fire_type].setdefault(figure.item.key, figure)
         if earlier[2:4] != figure[2:4]:
-            raise InputError(f"{figure.origin} and {earlier.origin} give two figures for the same thing.", "Keep one.")
+            raise InputError(
+                f"{figure.origin} and {earlier.origin} give two values for the same thing.", "Keep only one of them."
+            )
     for (measure, fire_type), stated in by_measure.items():
         children: dict[str | None, dict[str, Item]] = defaultdict(dict)
         for figure in stated.values():

@@ -74,7 +74,7 @@ def figure_columns(file: Loading, whole: Sheet, sheet: Sheet, dataset: Published
             fix = (
                 file.add('unit = "Gg", or give the table a column "unit",')
                 if names
-                else 'Head it as "CH4 (Gg)" or "area (ha)".'
+                else 'Put the unit in the header, as in "CH4 (Gg)" or "area (ha)".'
             )
             raise InputError(f'{sheet.name}: the column "{column}" has no known unit.', fix)
         rows = InRows(sheet.texts("unit") if len(sheet.header.places("unit")) == 1 else ())
@@ -88,7 +88,7 @@ def figure_columns(file: Loading, whole: Sheet, sheet: Sheet, dataset: Published
 def _note_unused_key(file: Loading, dataset: Published, units: list[str]) -> None:
     """The key `unit` is for the figures that have none of their own."""
     if dataset.unit and units and parse_unit(dataset.unit) not in map(parse_unit, units):
-        file.notes.append(f'took its figures in the units that it gives, and not in unit = "{dataset.unit}"')
+        file.notes.append(f'used the units that the table gives, not the setting unit = "{dataset.unit}"')
 
 
 def _usual_dimension(name: str) -> Dimension | None:
@@ -111,7 +111,8 @@ def _heading(sheet: Sheet, column: str) -> Heading | None:
         return None
     if name != text and species_of(text.removeprefix(name)) != (species_of(name) or ""):  # but "Methane (CH4)"
         raise InputError(
-            f'{sheet.name}: the column "{column}" has no known unit.', 'Head it as "CH4 (Gg)" or "area (ha)".'
+            f'{sheet.name}: the column "{column}" has no known unit.',
+            'Put the unit in the header, as in "CH4 (Gg)" or "area (ha)".',
         )
     return Heading(name, "")
 

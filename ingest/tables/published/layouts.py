@@ -78,7 +78,8 @@ def _countries_only(file: Loading, sheet: Sheet, column: str) -> tuple[Sheet, li
     found = {name: find_country(name) for name in set(names)}
     if others := sorted(name for name, country in found.items() if not country):
         file.notes.append(
-            f"left out {count(sum(not found[name] for name in names), 'row')} of what is no country: {listing(others)}"
+            f"left out {count(sum(not found[name] for name in names), 'row')} for places that are not known"
+            f" countries: {listing(others)}"
         )
     rows = [(index, country.iso3) for index, name in enumerate(names) if (country := found[name])]
     return sheet.only([index for index, _ in rows]), [code for _, code in rows]
@@ -159,7 +160,8 @@ def gfed(file: Loading, dataset: Published) -> Iterator[PublishedFigure]:
     text = read_text(file.path, dataset.text_encoding)
     if not (heading := re.search(r"estimates in (1E\d+) g (\S+)", text)):
         raise InputError(
-            f"{file.path.name} does not state its species and unit as GFED's tables do.", "Check the product."
+            f"{file.path.name} does not state its species and unit in the format of GFED's tables.",
+            'Check the setting "product".',
         )
     tonnes, name = float(heading[1]) / 1e6, heading[2]
     quantity, species = ("dry matter", None) if name in ("DM", "C") else ("emissions", usual_name(name) or name)
@@ -178,7 +180,7 @@ def gfed(file: Loading, dataset: Published) -> Iterator[PublishedFigure]:
                 first.replace("TEAS", "CEAS"),
             )  # as its own map calls it
             if len(cells) != len(years) or not all(re.fullmatch(r"\d+\.?\d*", cell) for cell in cells):
-                raise InputError(f"{origin} does not have a figure for each year.", "Download the file again.")
+                raise InputError(f"{origin} does not have a value for each year.", "Download the file again.")
             for year, cell in zip(years, cells, strict=True):
                 yield PublishedFigure(
                     Measure(None, region, year, quantity, species), item, float(cell) * tonnes, None, None, origin

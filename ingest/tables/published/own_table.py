@@ -94,7 +94,9 @@ def _rows_left_out(file: Loading, sheet: Sheet, dataset: Published) -> dict[int,
             found[line] = Omission("", "")
     if named := [quoted(each.label) for each in found.values() if each.label]:
         rows = count(len(named), "row")
-        file.notes.append(f"left out {rows} of totals, of means or in ignore: {listing(dict.fromkeys(named))}")
+        file.notes.append(
+            f'left out {rows} of totals, of means or listed in the setting "ignore": {listing(dict.fromkeys(named))}'
+        )
     return found
 
 
@@ -115,9 +117,9 @@ def _refuse_unknown_countries(sheet: Sheet, names: list[str]) -> None:
         name for name in dict.fromkeys(names) if name and not (find_country(name) or re.fullmatch("[A-Z]{3}", name))
     ]
     if lost:
-        others = f", nor are {listing(map(quoted, lost[1:]), 100)}" if lost[1:] else ""
+        others = f" (also unknown: {listing(map(quoted, lost[1:]), 100)})" if lost[1:] else ""
         raise InputError(
-            f'{sheet.where(names.index(lost[0]))}: "{lost[0]}" is no country{others}.',
+            f'{sheet.where(names.index(lost[0]))}: "{lost[0]}" is not a known country{others}.',
             f'{suggest_country(lost[0])} Or leave it out with ignore = ["{lost[0]}"].',
         )
 
@@ -143,11 +145,14 @@ def _meaning(name: str, unit: str, carbon_fraction: float) -> tuple[str, str | N
     species = None if activity else species_of(name)
     if not (activity or species):
         raise InputError(
-            f'"{name}" is no species and no activity.', suggest(name, ["CH4", "N2O", *ACTIVITY_NAMES.values()])
+            f'"{name}" is not a known species or activity quantity.',
+            suggest(name, ["CH4", "N2O", *ACTIVITY_NAMES.values()]),
         )
     found = _ACTIVITIES.get((activity, dimension)) if activity else _OF_SPECIES.get(dimension)
     if found is None or (species and parse_unit(unit).carbon):
-        raise InputError(f'{name} cannot be in "{unit}".', "Give a gas as its own mass, or as a factor in g/kg.")
+        raise InputError(
+            f'{name} cannot be in "{unit}".', "Give the mass of the gas itself, or an emission factor in g/kg."
+        )
     quantity, multiple_of, wanted = found
     factor = conversion(unit, wanted, carbon_fraction) / (1000 if wanted == "g/kg" else 1)
     is_plain_carbon = fold(name) == "carbon" and not parse_unit(unit).carbon
@@ -158,7 +163,7 @@ def _of_type(item: Item, label: str) -> Item:
     if not label or is_summary(label):
         return item
     if (fire_type := fire_type_of(label)) not in ("prescribed", "wildfire"):
-        raise InputError(f'"{label}" is no fire type.', suggest(label, ["prescribed", "wildfire", "all"]))
+        raise InputError(f'"{label}" is not a known fire type.', suggest(label, ["prescribed", "wildfire", "all"]))
     return replace(item, fire_type=fire_type, parent=item.parent and _of_type(item.parent, fire_type))
 
 
@@ -174,7 +179,7 @@ def _as_totals(figures: list[tuple[PublishedFigure, str | None]]) -> Iterator[Pu
     for base in ("burned area", "fuel load", "dry matter"):
         for figure in (figure for figure, multiple_of in figures if multiple_of == base and figure.amount is not None):
             if key(figure, base) not in amounts:
-                raise InputError(f"{figure.origin} needs the {base} of the same year and category.", "Add it.")
+                raise InputError(f"{figure.origin} needs the {base} for the same year and category.", "Add it.")
             if key(figure) not in amounts and (whole := amounts[key(figure, base)]) is not None:
                 amounts[key(figure)] = whole * (figure.amount or 0)
                 yield figure._replace(amount=amounts[key(figure)])

@@ -7,7 +7,6 @@ from math import fsum
 from typing import Any
 
 from fireledger.reports.figures.cells import AREA_HA, DRY_MATTER_T, Cells, CrtCell, is_under
-from fireledger.reports.figures.keys import key_of_uncounted_co2
 from fireledger.reports.numbers import Amount
 from fireledger.reports.scope import HERE, ReportScope
 
@@ -15,8 +14,6 @@ OTHER = "Other"
 """The subdivision that holds what the named ones leave of a row."""
 
 _QUANTITIES = (AREA_HA, DRY_MATTER_T, "CO2", "CH4", "N2O")
-_ROUNDING = 1e-12
-_IN_3E = CrtCell("IE", "Its fires are in table 3.E", True)
 _SPECIFY = "Other (please specify)"
 _TITLES = {
     "3.E.1": "Forest land (specify ecological zone)",
@@ -70,9 +67,6 @@ class Lines:
         self._fuels: dict[int, list[Any]] = defaultdict(list)
         for row in scope.rows(f"SELECT * FROM crt_fuels WHERE {HERE}"):
             self._fuels[row.year].append(row)
-        query = f"SELECT DISTINCT year, co2_code, subdivision FROM activity_detail WHERE {HERE} AND co2_code <> code"
-        self._with_co2_of_savanna = set(scope.rows(query))
-        """The subdivisions of table 4(IV) that hold CO2 from table 3.E."""
 
     def has_figures(self, code: str, year: int) -> bool:
         return self._row(code, year).has_figures
@@ -102,50 +96,14 @@ class Lines:
         )
 
     def _subdivisions(self, row: Line, year: int) -> list[Line]:
-        """A subdivision that the compiler calls Other also takes the rest of the row."""
-        parts = [self._part(row, year, name) for name in self._cells.subdivisions(row.code, year)]
-        named = [part for part in parts if not is_other(part.label)]
-        if parts and _rest(row, parts) and (rest := _rest(row, named)):
-            return [*named, rest]
-        return [*named, *(part for part in parts if is_other(part.label))]
-
-    def _part(self, row: Line, year: int, name: str) -> Line:
-        cells = {each: self._cells.cell(row.code, year, each, name) for each in _QUANTITIES}
-        fuels = [each for each in row.fuels if each.subdivision == name]
-        if not fuels and (year, row.code, name) in self._with_co2_of_savanna:
-            keys = {each: cell if isinstance(cell.amount, str) else _IN_3E for each, cell in row.cells.items()}
-            cells = keys | {"CO2": cells["CO2"]}
-        return Line(row.code, name, cells, fuels, name)
+        """The line Other comes last, and has the fuels that no other line has."""
+        lines = self._cells.lines[row.code, year]
+        fuels = defaultdict(list)
+        for each in row.fuels:
+            fuels[each.subdivision if each.subdivision in lines else OTHER].append(each)
+        names = sorted(lines, key=lambda name: (is_other(name), name))
+        return [Line(row.code, name, lines[name], fuels[name], name) for name in names]
 
 
 def is_other(subdivision: str | None) -> bool:
     return subdivision is None or subdivision.strip().casefold() == OTHER.casefold()
-
-
-def _rest(row: Line, parts: Sequence[Line]) -> Line | None:
-    """What the parts leave of a row: a figure, or a key that none of them has."""
-    fuels = [each for each in row.fuels if each.subdivision not in {part.subdivision for part in parts}]
-    cells, is_needed = {}, bool(fuels)
-    for quantity, cell in row.cells.items():
-        amounts = [part.amount(quantity) for part in parts]
-        if isinstance(cell.amount, str):
-            cells[quantity] = cell
-            named = {key for each in amounts if isinstance(each, str) for key in each.split(",")}
-            is_needed |= quantity in _QUANTITIES[2:] and not ({*cell.amount.split(",")} <= named or row.has_figures)
-            continue
-        left = cell.amount - fsum(each for each in amounts if not isinstance(each, str))
-        is_left = left > _ROUNDING * cell.amount
-        cells[quantity] = cell._replace(amount=left) if is_left else _without_figure(quantity, fuels)
-        is_needed |= is_left
-    return Line(row.code, OTHER, cells, fuels, OTHER) if is_needed else None
-
-
-def _without_figure(quantity: str, fuels: Sequence[Any]) -> CrtCell:
-    """The key of the rest of a row, where all of the row's figure is in the named subdivisions."""
-    if not fuels:
-        return _IN_3E
-    if quantity == AREA_HA:
-        return CrtCell("NA", "The activity is given as a mass", True)
-    if quantity == "CO2" and all(each.co2 != "counted" for each in fuels):
-        return CrtCell(key_of_uncounted_co2(each.co2 for each in fuels), None, True)
-    return CrtCell("NE", "The run has no fuel or no factor for these fires", False)

@@ -1,0 +1,1 @@
+"""The charts and maps. They know nothing of fires."""

@@ -1,0 +1,44 @@
+"""Where agreement with a published source proves nothing, because both sides rest on the same numbers."""
+
+import math
+import re
+from collections.abc import Iterable
+from typing import Any
+
+from fireledger.reports.document.blocks import said
+from fireledger.reports.document.inventory import AREA, Inventory
+from fireledger.reports.document.sections.strata import strata_in_use
+
+_FAOSTAT = re.compile(r"faostat|emissions_land_use_fires", re.I)
+_FROM_MODIS = re.compile(rf"{_FAOSTAT.pattern}|gwis|global wildfire information|gfed", re.I)
+
+
+def circular(inventory: Inventory, names: str, figures: Iterable[Any]) -> str | None:
+    """`names` is all that a source goes by: its own, its citation and its files."""
+    areas = [row for row in figures if row.quantity == AREA and row.ours and row.theirs]
+    same_area = areas and all(math.isclose(row.ours, row.theirs, rel_tol=0.001) for row in areas)
+    findings = said(
+        "the default rows of fuel used here are those that FAOSTAT's own figures imply, so the dry matter must agree"
+        " where the area does"
+        if _FAOSTAT.search(names) and _takes_default_fuel(inventory)
+        else None,
+        "the source's area is this inventory's within 0.1 %, so both probably come from the same records"
+        if same_area
+        else None,
+        "the source's area comes from MODIS, so a map from that sensor shares its errors"
+        if _FROM_MODIS.search(names) and "map" in inventory.area_sources and not same_area
+        else None,
+    )
+    return f"Circular, and so no independent check: {'; '.join(findings)}." if findings else None
+
+
+def _takes_default_fuel(inventory: Inventory) -> bool:
+    if not any("fuel_consumption" in tables and "classes" in tables for tables in inventory.parameters.values()):
+        return False
+    chosen = {
+        row.method_class for *_, stated, fires in strata_in_use(inventory) if "fuel" in stated.value for row in fires
+    }
+    return any(
+        (grounds or "fuel: the IPCC").startswith("fuel: the IPCC") and method_class not in chosen
+        for (method_class, _), (_, grounds) in inventory.tiers.items()
+    )

@@ -1,0 +1,1 @@
+"""Setting a `Document` as a page (HTML) or as a chapter (Word). They add no content."""
