@@ -8,11 +8,12 @@ import sys
 import tempfile
 from pathlib import Path
 
-from benchmarks import days, explorer, filed, fine, models, network, release, scale, series, speed, views
+from benchmarks import days, explorer, filed, fine, many, models, network, scale, scars, series, speed, views
 from fireledger.db.cluster import Cluster
 
 PARTS = {
     "speed": speed.main,
+    "hdf4": speed.hdf4,
     "days": days.main,
     "fine": fine.main,
     "fine_growth": fine.growth,
@@ -20,9 +21,9 @@ PARTS = {
     "explorer": explorer.main,
     "growth": scale.growth,
     "global_layer": scale.global_layer,
-    "world": release.world,
-    "monte_carlo": release.monte_carlo,
-    "export": release.export,
+    "world": scale.world,
+    "clips": many.clips,
+    "products": many.products,
     "global_days": models.global_days,
     "finn_text": models.finn_text,
     "workers": scale.workers,
@@ -39,7 +40,7 @@ def main() -> None:
         sys.exit(f"Choose among: {' '.join(PARTS)}")
     if "speed" in chosen and not shutil.which("raster2pgsql"):
         sys.exit("A baseline needs raster2pgsql. On Debian, run: apt-get install postgis")
-    data = Path(os.environ.get("BENCH_DATA", "build/benchmarks")).absolute()  # the workloads are made once, and kept
+    data = Path(os.environ.get("BENCH_DATA", "build/benchmarks")).absolute() / scars.ORIGIN  # made once, and kept
     logging.disable(logging.WARNING)
     data.mkdir(parents=True, exist_ok=True)
     with tempfile.TemporaryDirectory(prefix="fireledger-bench-") as home:
@@ -47,7 +48,7 @@ def main() -> None:
         os.environ.pop("FIRELEDGER_DATABASE_URL", None)
         print(
             f"{os.cpu_count()} cores, {platform.machine()}, Python {platform.python_version()};"
-            " data is synthetic unless you name a file"
+            f" scars: {scars.ORIGIN}; all other data is synthetic unless you name a file"
         )
         try:
             for name in chosen:

@@ -1,9 +1,7 @@
-"""A burned mask and a land cover of 30 m. BENCH_SIDE sets the side of the scene in pixels, for quick trials."""
+"""A burned mask and a land cover of 30 m."""
 
 import math
-import os
 import shutil
-import sys
 from concurrent.futures import ProcessPoolExecutor
 from functools import partial
 from itertools import product
@@ -15,17 +13,18 @@ import shapely
 from pyproj import Geod
 from rasterio.features import rasterize
 
-from benchmarks import workload
-from benchmarks.baselines import tier1
-from benchmarks.harness import Project, Updates, show, timed_process
+from benchmarks import scars, workload
+from benchmarks.baselines import decoding, tier1
+from benchmarks.harness import Project, Updates, show, timed_call
 from fireledger.cli.demo.formats import write_geotiff
 from fireledger.core.arrays import Array
 from fireledger.core.projection import LONLAT
 
-SIDE = int(os.environ.get("BENCH_SIDE", "12000"))
+_TILES_ACROSS = 5
+SIDE = _TILES_ACROSS * scars.SIDE
 _DEGREES, _WEST, _NORTH = 0.00025, 24, -12
 _SEASON = {6: 0.12, 7: 0.22, 8: 0.30, 9: 0.24, 10: 0.12}
-_BURNED_SHARE = 38e6 / 12000**2
+_BURNED_PIXELS = 38e6
 _LATE_MONTH = "burned_2021-11.tif"
 _SECTIONS = """
 datasets.burned = { kind = "burned_area", encoding = "mask", files = "maps/burned_*.tif", synthetic = true }
@@ -35,19 +34,19 @@ zones.provinces = { file = "zones.geojson", name_column = "name", country_column
 
 
 def main(data: Path) -> None:
-    folder = scene(data / f"fine{SIDE}")
+    folder = scene(data / "fine")
     project, late = Project(folder, "fine", _SECTIONS + workload.TIER1), folder / "maps" / _LATE_MONTH
     add, remove = partial(late.hardlink_to, folder / _LATE_MONTH), partial(late.unlink, missing_ok=True)
     decodings, rounds = [], []
     for _ in range(5):
         remove()
-        decodings.append(timed_process(sys.executable, "-m", "benchmarks.baselines.decoding", folder / "maps").seconds)
+        decodings.append(timed_call(lambda: decoding.geotiffs(folder / "maps")))
         rounds.append(project.monthly(add, remove))
-    decoding, updates = np.median(decodings), Updates.median(rounds)
+    decoded, updates = np.median(decodings), Updates.median(rounds)
     figures = f"{updates.first:.1f} s, {updates.peak_mb:.0f} MB a process"
     show(f"update, a 30 m mask of {SIDE:,} pixels square for 5 months", figures, "under 1000 MB")
-    show("  rasterio decoding the files on one core", f"{decoding:.2f} s")
-    show("  times as long", f"{updates.first / decoding:.1f}", "at most 5")
+    show("  rasterio decoding the files on one core", f"{decoded:.2f} s")
+    show("  times as long", f"{updates.first / decoded:.1f}", "at most 3.5")
     updates.show("with an eighth of a month's fire", "6")
     show("  the database then holds", f"{project.megabytes():.0f} MB")
     _check(project, folder)
@@ -56,7 +55,7 @@ def main(data: Path) -> None:
 
 def growth(data: Path) -> None:
     """One scene, and ten copies of it side by side."""
-    one, ten, timings = scene(data / f"fine{SIDE}"), data / f"fine{SIDE}x10", []
+    one, ten, timings = scene(data / "fine"), data / "fine_x10", []
     (one / "maps" / _LATE_MONTH).unlink(missing_ok=True)
     if not (ten / "zones.geojson").exists():
         (ten / "maps").mkdir(parents=True, exist_ok=True)
@@ -103,7 +102,10 @@ def scene(folder: Path) -> Path:
     """Five months in which a quarter of the land burns, a patchy land cover, zones, and a late month kept aside."""
     if not (folder / "zones.geojson").exists():
         with ProcessPoolExecutor() as pool:
-            cover, month = np.concatenate(list(pool.map(_strip, range(0, SIDE, 600))), axis=1)
+            tiles = np.reshape(
+                list(pool.map(_tile, range(_TILES_ACROSS**2))), (_TILES_ACROSS, -1, 2, scars.SIDE, scars.SIDE)
+            )
+        cover, month = tiles.transpose(2, 0, 3, 1, 4).reshape(2, SIDE, SIDE)
         place = LONLAT, (_WEST, _NORTH), _DEGREES
         write_geotiff(folder / "maps/cover.tif", cover, *place, nodata=255)
         for number in _SEASON:
@@ -120,31 +122,10 @@ def _write_zones(folder: Path, across: int, down: int) -> None:
     workload.write_zones(folder, box, 16 * across * down, 2, 0.001)
 
 
-def _strip(top: int) -> Array:
-    """The class and the month of burning, in 600 rows of the scene."""
-    rows, sample = np.arange(top, min(top + 600, SIDE)), np.arange(0, SIDE, 61)
-
-    def share_below(seed: int, weights: dict[int, float], shares: Array) -> Array:
-        """How many of the quantiles `shares` a field exceeds."""
-        return np.digitize(_field(rows, seed, weights), np.quantile(_field(sample, seed, weights), shares))
-
-    patches = share_below(1, {900: 1, 120: 0.7, 20: 0.4, 4: 0.2}, np.array([0.02, 0.12, 0.3, 0.36, 0.62, 0.84]))
-    cover = np.array([17, 7, 10, 12, 9, 8, 2], np.uint8)[patches]
-    scars, land = {400: 1, 90: 0.6, 18: 0.3, 3: 0.12}, 0.98
-    burned = share_below(2, scars, np.array([1 - _BURNED_SHARE / land])) > 0
-    month = min(_SEASON) + share_below(3, {500: 1, 60: 0.25, 5: 0.04}, np.cumsum(list(_SEASON.values()))[:-1])
-    late = share_below(4, scars, np.array([1 - _BURNED_SHARE / len(_SEASON) / 8 / (land - _BURNED_SHARE)])) > 0
-    return np.array([cover, np.where(burned, month, 11 * late) * (cover != 17)], np.uint8)
-
-
-def _field(rows: Array, seed: int, weights: dict[int, float]) -> Array:
-    """Some rows of a sum of smooth random fields, weighted by the size of their features in pixels."""
-    total = np.zeros((len(rows), SIDE), np.float32)
-    for scale, weight in weights.items():
-        (above, down), (left, across) = np.divmod(rows, scale), np.divmod(np.arange(SIDE), scale)
-        needed, at = np.unique([above, above + 1], return_inverse=True)
-        knots = np.array([np.random.default_rng([seed, scale, n]).normal(0, weight, SIDE // scale + 2) for n in needed])
-        wide = (knots[:, left] + np.diff(knots)[:, left] * across / scale).astype(np.float32)
-        upper, lower = wide[at.reshape(2, -1)]
-        total += upper + (lower - upper) * (down / scale).astype(np.float32)[:, None]
-    return total
+def _tile(number: int) -> Array:
+    """The class and the month of burning in a part of the scene. Its scars are as ragged, by the pixel, as at 500 m."""
+    cover = workload.land_cover(number)
+    free, month = cover != workload.WATER, np.zeros_like(cover)
+    for each, share in (_SEASON | {11: 1 / len(_SEASON) / 8}).items():
+        month.ravel()[scars.burn(free, share * _BURNED_PIXELS / _TILES_ACROSS**2, number, each)[0]] = each
+    return np.array([cover, month])

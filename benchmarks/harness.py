@@ -70,10 +70,9 @@ def show(what: str, figure: str, target: str = "") -> None:
 
 
 class Project:
-    """A project file beside a workload, with a database of its own. `code` is the folder of another version."""
+    """A project file beside a workload, with a database of its own."""
 
-    def __init__(self, folder: Path, name: str, sections: str, code: Path | None = None) -> None:
-        self._command = ["env", f"PYTHONPATH={code}", *FIRELEDGER] if code else FIRELEDGER
+    def __init__(self, folder: Path, name: str, sections: str) -> None:
         self.name, self.path = name, folder / f"{name}.toml"
         self.write(sections)
         self.empty()
@@ -94,7 +93,7 @@ class Project:
             connection.execute("CHECKPOINT")
 
     def run(self, *words: str) -> Timing:
-        return timed_process(*self._command, *words, "-p", self.path)
+        return timed_process(*FIRELEDGER, *words, "-p", self.path)
 
     def first_compute(self, *words: str) -> Timing:
         """A compute that finds nothing left by an earlier one."""
@@ -102,11 +101,14 @@ class Project:
             connection.execute("TRUNCATE run, block_zones CASCADE; CHECKPOINT")
         return self.run("compute", *words)
 
+    def first_update(self) -> Timing:
+        self.empty()
+        return self.run("update")
+
     def monthly(self, add: Callable[[], object], remove: Callable[[], object]) -> Updates:
         """An update from nothing, idle ones, and one with the month that `add` brings. It leaves the month there."""
         remove()
-        self.empty()
-        first, idle = self.run("update"), median(lambda: self.run("update").seconds)
+        first, idle = self.first_update(), median(lambda: self.run("update").seconds)
         add()
         return Updates(first.seconds, idle, self.run("update").seconds, first.peak_mb)
 

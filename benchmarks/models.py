@@ -6,6 +6,7 @@ import numpy as np
 
 from benchmarks import workload
 from benchmarks.harness import Project, show
+from benchmarks.scars import noise
 from benchmarks.workload import DATASETS, GRID_DATASETS, TIER1, YEAR
 from fireledger.cli.demo.formats import write_geotiff
 from fireledger.core.projection import LONLAT
@@ -47,10 +48,10 @@ def _global_grid(folder: Path) -> Path:
     """Twelve months of burned area on a grid of 0.1 degrees, in 200 countries. Each month 1.5 % of the cells burn."""
     if not (folder / "zones.geojson").exists():
         shape, place = (1400, 3600), (LONLAT, (-180, 80), 0.1)
-        cover = np.array([10, 9, 8, 2], np.uint8)[np.digitize(workload.noise(shape, 40), [-0.5, 0, 0.7])]
+        cover = np.array([10, 9, 8, 2], np.uint8)[np.digitize(noise(shape, 40), [-0.5, 0, 0.7])]
         write_geotiff(folder / "cover/cover.tif", cover, *place)
         for month in range(1, 13):
-            fire = workload.noise(shape, 60, month) + 0.3 * workload.noise(shape, 3, month)
+            fire = noise(shape, 60, month) + 0.3 * noise(shape, 3, month)
             area_ha = 300 * np.maximum(fire - np.quantile(fire, 0.985), 0)
             write_geotiff(folder / f"burned/{YEAR}-{month:02}.tif", area_ha.astype(np.float32), *place, unit="ha")
         workload.write_zones(folder, (-179, -59, 179, 79), 200, 200, 0.1)

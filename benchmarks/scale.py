@@ -1,4 +1,4 @@
-"""More years, a global layer, and more workers."""
+"""More years, a global year, a global layer, and more workers."""
 
 import json
 import math
@@ -13,6 +13,7 @@ import numpy as np
 
 from benchmarks import workload
 from benchmarks.harness import Project, show
+from benchmarks.scars import noise
 from benchmarks.workload import DATASETS, TIER1
 from fireledger.cli.demo.formats import write_geotiff
 from fireledger.core.projection import LONLAT
@@ -38,6 +39,15 @@ def growth(data: Path) -> None:
     show("  times as long", f"{seconds[1] / seconds[0]:.1f}", "at most 11")
 
 
+def world(data: Path) -> None:
+    project = Project(workload.world(data / "world"), "world", DATASETS + TIER1)
+    ingest, compute = project.run("ingest"), project.run("compute")
+    figures = f"{ingest.seconds:.0f} + {compute.seconds:.0f} s, {max(ingest.peak_mb, compute.peak_mb):.0f} MB a process"
+    show("a global year of 270 tiles, ingest + compute", figures, "under 1000 MB")
+    show("  the database then holds", f"{project.megabytes():.0f} MB")
+    show("  an update with nothing new", f"{project.run('update').seconds:.1f} s")
+
+
 def global_layer(data: Path) -> None:
     """Two tiles of the standard workload, with a global land cover of 1 km and with the same clipped to them."""
     folder, standard = data / "country", workload.standard(data / "standard")
@@ -45,7 +55,7 @@ def global_layer(data: Path) -> None:
         (folder / "burned").mkdir(parents=True, exist_ok=True)
         for path in standard.glob("burned/*.h2[01]v10.*"):
             shutil.copy(path, folder / "burned")
-        strip = np.tile((9 + 3 * workload.noise((1200, 4320), 30)).clip(1, 17).astype(np.uint8), 10)
+        strip = np.tile((9 + 3 * noise((1200, 4320), 30)).clip(1, 17).astype(np.uint8), 10)
         cover = np.tile(strip, (18, 1))
         write_geotiff(folder / "global/cover.tif", cover, LONLAT, (-180, 90), 1 / 120)
         write_geotiff(folder / "clipped/cover.tif", cover[12000:13200, 24000:26760], LONLAT, (20, -10), 1 / 120)
@@ -53,12 +63,7 @@ def global_layer(data: Path) -> None:
     projects = [
         Project(folder, name, DATASETS.replace("cover/*", f"{name}/*") + TIER1) for name in ("global", "clipped")
     ]
-
-    def from_empty(project: Project) -> float:
-        project.empty()
-        return project.run("update").seconds
-
-    whole, clipped = np.median([list(map(from_empty, projects)) for _ in range(5)], axis=0)
+    whole, clipped = np.median([[each.first_update().seconds for each in projects] for _ in range(5)], axis=0)
     totals = [project.one("SELECT sum(dry_matter_t) FROM activity_by_country_year") for project in projects]
     assert math.isclose(*totals, rel_tol=1e-9), "the totals differ"
     show("update, one country with a global land cover of 1 km", f"{whole:.1f} s, {projects[0].megabytes():.0f} MB")

@@ -1,8 +1,6 @@
 """The standard workload, beside its baselines."""
 
-import json
 import math
-import sys
 from functools import partial
 from pathlib import Path
 
@@ -10,7 +8,7 @@ import numpy as np
 import psycopg
 
 from benchmarks import workload
-from benchmarks.baselines import in_database, tier1
+from benchmarks.baselines import decoding, in_database, scripts, tier1
 from benchmarks.harness import FIRELEDGER, Project, Updates, median, show, timed_call, timed_process
 from benchmarks.workload import DATASETS, FUELS, KORONTZI, TIER1
 from fireledger.project import stages
@@ -18,6 +16,7 @@ from fireledger.project.loading import load_project
 
 _PEAK_FILE = "MCD64A1.A2001213.h19v09.061.tif"
 _ONLY_SUMS = "pixel_maps = false\nscar_sizes = false\nuncertainty.draws = 0\n"
+_CH4 = "SELECT sum(tonnes) FROM emissions_by_country_year WHERE species = 'CH4'"
 
 
 def main(data: Path) -> None:
@@ -36,6 +35,22 @@ def main(data: Path) -> None:
     show("a small sql query", f"{median(lambda: project.run('sql', 'SELECT * FROM runs').seconds, 7):.2f} s", "0.6 s")
 
 
+def hdf4(data: Path) -> None:
+    """The same workload in the format in which NASA publishes it."""
+    folder = workload.standard(data / "standard_hdf4", hdf4=True)
+    project, rounds = Project(folder, "hdf4", DATASETS.replace(".tif", ".hdf") + TIER1), []
+    for _ in range(3):
+        project.empty()
+        rounds.append((project.run("ingest").seconds, timed_call(lambda: decoding.hdf4(folder))))
+    ours, theirs = np.median(rounds, axis=0)
+    project.run("compute")
+    (geotiffs := Project(workload.standard(data / "standard"), "standard", DATASETS + TIER1)).run("update")
+    assert math.isclose(project.one(_CH4), geotiffs.one(_CH4), rel_tol=1e-9), "the totals differ"
+    show("ingest of HDF4, with the zones", f"{ours:.2f} s")
+    show("  pyhdf decoding the files on one core", f"{theirs:.2f} s")
+    show("  times as long", f"{ours / theirs:.2f}")
+
+
 def _ingest(project: Project, plain: Project, folder: Path) -> None:
     def from_empty() -> float:
         project.empty()
@@ -48,7 +63,7 @@ def _ingest(project: Project, plain: Project, folder: Path) -> None:
         in_database.load_zones(connection, folder)  # they count in its space, but not in its time
     show("ingest, with the zones", f"{ours:.2f} s, {project.megabytes() - empty_mb:.0f} MB")
     show("  raster2pgsql -Y into psql", f"{theirs:.1f} s, {plain.megabytes() - empty_mb:.0f} MB")
-    show("  times faster", f"{theirs / ours:.1f}", "12, in no more space")
+    show("  times faster", f"{theirs / ours:.1f}", "10, in no more space")
 
 
 def _against_scripts(project: Project, folder: Path) -> None:
@@ -56,18 +71,20 @@ def _against_scripts(project: Project, folder: Path) -> None:
     query = "SELECT region, sum(tonnes) AS t FROM emissions_by_region_year WHERE species = 'CH4' GROUP BY 1"
     ours = project.one(f"SELECT json_object_agg(region, t) FROM ({query}) totals")
     for script, times, keys, target in (
-        ("whole_arrays", 1, "", "8"),
-        ("burned_pixels", 7, _ONLY_SUMS, ""),
-        ("burned_pixels", 7, "", "1.5"),
+        (scripts.whole_arrays, 1, "", ""),
+        (scripts.burned_pixels, 5, _ONLY_SUMS, ""),
+        (scripts.burned_pixels, 7, "", "at most 0.8"),
     ):
         project.write(DATASETS + TIER1 + keys)
-        command = sys.executable, "-m", f"benchmarks.baselines.{script}", folder
-        pairs = [(timed_process(*command), project.first_compute()) for _ in range(times)]
-        totals = json.loads(pairs[0][0].output)
+        totals: dict[str, float] = {}
+        pairs = [
+            (timed_call(lambda: totals.update(script(folder))), project.first_compute().seconds)  # noqa: B023
+            for _ in range(times)
+        ]
         assert all(math.isclose(totals[zone], ours.get(zone, 0), rel_tol=1e-4) for zone in totals), "the totals differ"
-        theirs, own = np.median([[each.seconds for each in pair] for pair in pairs], axis=0)
-        show(f"  script on {script.replace('_', ' ')}", f"{theirs:.2f} s, beside {own:.2f} s")
-        show(f"  times faster{', without pixel maps, scars and draws' if keys else ''}", f"{theirs / own:.2f}", target)
+        theirs, own = np.median(pairs, axis=0)
+        show(f"  script on {script.__name__.replace('_', ' ')}", f"{theirs:.2f} s, beside {own:.2f} s")
+        show(f"  times as long{', without pixel maps, scars and draws' if keys else ''}", f"{own / theirs:.2f}", target)
 
 
 def _against_map_algebra(plain: Project, folder: Path, seconds: float) -> None:

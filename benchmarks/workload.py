@@ -1,4 +1,4 @@
-"""Synthetic workloads, made from a seed. They describe no real place."""
+"""Workloads, made from a seed and the scars of `scars.py`. They describe no real place."""
 
 import json
 import shutil
@@ -11,14 +11,14 @@ from string import ascii_uppercase
 
 import numpy as np
 import shapely
-from scipy import ndimage
 
-from fireledger.cli.demo.formats import write_geotiff
+from benchmarks.scars import SIDE, burn, noise
+from fireledger.cli.demo.formats import write_geotiff, write_modis_hdf
 from fireledger.core.arrays import Array
 from fireledger.core.periods import Period
 from fireledger.core.projection import LONLAT, MODIS_SINUSOIDAL, MODIS_TILE_M
 
-SIDE, YEAR, PEAK_MONTH = 2400, 2001, 8
+YEAR, PEAK_MONTH, WATER = 2001, 8, 17
 TWELVE_TILES = list(product(range(18, 22), range(8, 11)))
 _SEASON = np.array([1, 1, 1, 2, 5, 11, 19, 25, 20, 10, 4, 1]) / 100
 _CLASSES = np.array([7, 10, 12, 9, 8, 2], np.uint8)
@@ -72,41 +72,41 @@ twigs = "50 g/m2"
 """
 
 
-def noise(shape: tuple[int, int], scale: int, *seed: int) -> Array:
-    """A smooth random field with features about `scale` pixels across."""
-    coarse = np.random.default_rng([scale, *seed]).standard_normal([side // scale + 1 for side in shape], np.float32)
-    return ndimage.zoom(coarse, np.divide(shape, coarse.shape), order=1)
-
-
-def write_tiles(folder: Path, tiles: Sequence[tuple[int, int]], burned_pixels: float) -> None:
-    """MODIS tiles of 500 m: land cover, and 12 months of burn dates in clumped scars."""
+def write_tiles(folder: Path, tiles: Sequence[tuple[int, int]], burned_pixels: float, *, hdf4: bool = False) -> None:
+    """MODIS tiles of 500 m: land cover, and 12 months of burn dates. They are LZW GeoTIFFs, unless they are HDF4."""
     with ProcessPoolExecutor() as pool:
-        list(pool.map(partial(_write_tile, folder, burned_pixels / len(tiles) / SIDE**2), tiles))
+        list(pool.map(partial(_write_tile, folder, burned_pixels / len(tiles), hdf4), tiles))
 
 
-def _write_tile(folder: Path, burned_share: float, tile: tuple[int, int]) -> None:
+def _write_tile(folder: Path, burned_pixels: float, hdf4: bool, tile: tuple[int, int]) -> None:
     (h, v), field = tile, partial(noise, (SIDE, SIDE))
-    place = MODIS_SINUSOIDAL, ((h - 18) * MODIS_TILE_M, (9 - v) * MODIS_TILE_M), MODIS_TILE_M / SIDE
-    cover = _CLASSES[np.digitize(field(200, *tile) + 0.4 * field(5, *tile), [-1.2, -0.6, -0.45, 0.3, 0.9])]
-    water = field(90, *tile) > 1.7
-    cover[water] = 17
-    write_geotiff(folder / f"cover/MCD12Q1.A{YEAR}001.h{h:02}v{v:02}.061.tif", cover, *place, nodata=255)
+    place = ((h - 18) * MODIS_TILE_M, (9 - v) * MODIS_TILE_M), MODIS_TILE_M / SIDE
 
-    scars = np.where(water, -9, field(24, *tile) + 0.5 * field(6, *tile))
-    burned = scars > np.quantile(scars[::4, ::4], 1 - burned_share)
-    timing = field(50, *tile)[burned]
-    season = (np.argsort(np.argsort(timing)) + 0.5) / len(timing)
-    month_ends = [0, *(Period(YEAR, month).days[-1] for month in range(1, 13))]
-    days = np.zeros((SIDE, SIDE), np.int16)
-    days[burned] = np.interp(season, np.cumsum([0, *_SEASON]), month_ends).astype(np.int16) + 1
-    unburned, clouds = np.where(water, -2, 0).astype(np.int16), field(40, *tile) > 1.9
-    for month in range(1, 13):
-        of_month = Period(YEAR, month).days
-        values = np.where((days >= of_month[0]) & (days <= of_month[-1]), days, unburned)
+    def write(product: str, day: int, layer: str, values: Array, nodata: int) -> None:
+        stem = f"{product}.A{YEAR}{day:03}.h{h:02}v{v:02}.061"
+        if hdf4:
+            write_modis_hdf(folder / f"{stem}.hdf", {layer: values}, *place, {"_FillValue": nodata})
+        else:
+            write_geotiff(folder / f"{stem}.tif", values, MODIS_SINUSOIDAL, *place, nodata=nodata)
+
+    cover = land_cover(*tile)
+    write("cover/MCD12Q1", 1, "LC_Type1", cover, 255)
+    free, clouds = cover != WATER, field(40, *tile) > 1.9
+    unburned = np.where(free, 0, -2).astype(np.int16)
+    for month, share in enumerate(_SEASON, start=1):
+        days, values = Period(YEAR, month).days, unburned.copy()
+        index, timing = burn(free, burned_pixels * share, *tile, month)
+        values.ravel()[index] = days[0] + timing * len(days)
         values[np.roll(clouds, 173 * month, axis=0) & (values == 0)] = -1
-        write_geotiff(
-            folder / f"burned/MCD64A1.A{YEAR}{of_month[0]:03}.h{h:02}v{v:02}.061.tif", values, *place, nodata=-1
-        )
+        write("burned/MCD64A1", days[0], "Burn Date", values, -1)
+
+
+def land_cover(*seed: int) -> Array:
+    """A tile of IGBP classes that change every 9 pixels or so, as those of MCD12Q1 do in Honduras."""
+    field = partial(noise, (SIDE, SIDE))
+    cover: Array = _CLASSES[np.digitize(field(200, *seed) + 0.4 * field(5, *seed), [-1.2, -0.6, -0.45, 0.3, 0.9])]
+    cover[field(90, *seed) > 1.7] = WATER
+    return cover
 
 
 def write_zones(folder: Path, box: tuple[float, float, float, float], zones: int, countries: int, step: float) -> None:
@@ -150,10 +150,10 @@ def write_fuels(folder: Path, corner: tuple[float, float], shape: tuple[int, int
         )
 
 
-def standard(folder: Path) -> Path:
+def standard(folder: Path, *, hdf4: bool = False) -> Path:
     """12 tiles by 12 months, with 10 million burned pixels, 60 zones in 12 countries, and fuel at 0.05 degrees."""
     if not (folder / "zones.geojson").exists():
-        write_tiles(folder, TWELVE_TILES, 10e6)
+        write_tiles(folder, TWELVE_TILES, 10e6, hdf4=hdf4)
         write_fuels(folder, (0, 11), (640, 880), 0.05)
         write_zones(folder, (1, -19, 41, 9), 60, 12, 0.004)
     return folder

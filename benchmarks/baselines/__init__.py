@@ -1,1 +1,1 @@
-"""What a competent user would write without Fireledger. The scripts print tonnes of CH4 by zone, as JSON."""
+"""What a competent user would write without Fireledger. It is timed without start-up."""

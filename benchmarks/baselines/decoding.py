@@ -1,10 +1,17 @@
-"""rasterio decoding every raster of a folder on one core, and doing nothing with them."""
+"""Decoding every raster under a folder on one core, and doing nothing with them."""
 
-import sys
 from pathlib import Path
 
-import rasterio
+from benchmarks.baselines.tier1 import read
+from fireledger.core.native_files import open_hdf4
 
-for path in sorted(Path(sys.argv[1]).glob("*.tif")):
-    with rasterio.open(path) as file:
-        file.read(1)
+
+def geotiffs(folder: Path) -> None:
+    for path in folder.rglob("*.tif"):
+        read(path)
+
+
+def hdf4(folder: Path) -> None:
+    for path in folder.rglob("*.hdf"):
+        (file := open_hdf4(path)).select(0).get()
+        file.end()

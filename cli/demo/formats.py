@@ -51,7 +51,7 @@ def write_geotiff(
         crs=crs,
         transform=transform,
         nodata=nodata,
-        compress="deflate",
+        compress="lzw",
         tiled=True,
         driver="GTiff",
         **profile,
