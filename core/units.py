@@ -1,7 +1,7 @@
 """Units as people and files spell them, and conversion between those of one dimension.
 
-A spelling is first reduced to the names in `data/units.txt`, and pint then measures it. Importing pint takes longer
-than a whole idle update, so the usual units are measured without it.
+A spelling is first reduced to the names in `data/units.txt`, and pint then measures it. Importing pint is slow, so
+whatever the spelling alone can answer is answered without it.
 """
 
 import math
@@ -28,9 +28,7 @@ _BASE_UNITS = {
     "count": "people",
     "density": "people / km ** 2",
 }
-_KG = {"g": 1e-3, "kg": 1.0, "t": 1e3, "kt": 1e6, "Tg": 1e9}
-_M2 = {("m", 2): 1.0, ("ha", 1): 1e4, ("km", 2): 1e6, ("kha", 1): 1e7, ("Mha", 1): 1e10, ("acre", 1): 4046.8564224}
-_COUNTS = {"thousand": 1000, "kha": 1000, "kt": 1000, "million": 10**6, "Mha": 10**6, "Tg": 10**6}
+_MULTIPLE_OF = {"thousand": "fraction", "million": "fraction", "kha": "ha", "Mha": "ha", "kt": "t", "Tg": "t"}
 _TIMES = {
     "second": "s sec second",
     "hour": "h hr hour",
@@ -76,27 +74,6 @@ class Unit:
     """For a rate, its time, from "second" to "year". It is kept apart because months and years differ in length."""
 
 
-USUAL_UNITS: dict[Factors, Unit] = {
-    (): Unit("ratio", 1.0),
-    (("fraction", 1),): Unit("ratio", 1.0),
-    (("percent", 1),): Unit("ratio", 0.01),
-    (("permille", 1),): Unit("ratio", 0.001),
-    (("m", 2), ("m", -2)): Unit("ratio", 1.0),
-    (("mm", 1),): Unit("depth", 1.0),
-    (("people", 1),): Unit("count", 1.0),
-    (("people", 1), ("km", -2)): Unit("density", 1.0),
-    (("g", 1), ("kg", -1)): Unit("emission factor", 1.0),
-    (("thousand", 1), ("ha", 1)): Unit("area", 1e7),
-    **{(area,): Unit("area", m2) for area, m2 in _M2.items()},
-    **{((mass, 1),): Unit("mass", kg) for mass, kg in _KG.items()},
-    **{
-        ((mass, 1), (area, -power)): Unit("mass per area", _KG[mass] / _M2[area, power])
-        for mass in ("g", "kg", "t")
-        for area, power in (("m", 2), ("ha", 1))
-    },
-}
-
-
 @lru_cache(maxsize=1024)
 def parse_unit(text: str) -> Unit:
     """Read a unit such as "kg C/m2", "Mg ha-1" or "% month-1". A mass is dry matter unless it says C."""
@@ -104,13 +81,14 @@ def parse_unit(text: str) -> Unit:
         return Unit("duration", 1.0)
     if spelled := _spell(text):
         factors, substance, per = spelled
-        unit = USUAL_UNITS.get(factors) or measure(factors)
+        unit = _measure(factors)
         fitting = {"carbon": ("mass", "mass per area"), "dry matter": ("mass", "mass per area", "emission factor")}
         if unit and (not substance or unit.dimension in fitting[substance]):
             return replace(unit, size=float(f"{unit.size:.12g}"), carbon=substance == "carbon", per=per)
     raise InputError(f'the unit "{text}" is not known.', f"Use a unit such as {_EXAMPLES}.")
 
 
+@lru_cache(maxsize=1024)
 def _spell(text: str) -> tuple[Factors, str | None, str | None] | None:
     """The factors of a unit, the substance that it weighs and the time that it is a rate in."""
     plain = unicodedata.normalize("NFKC", text)
@@ -151,7 +129,7 @@ def _names() -> dict[str, str]:
     }
 
 
-def measure(factors: Factors) -> Unit | None:
+def _measure(factors: Factors) -> Unit | None:
     """What pint makes of a product of units, if it is of a dimension that an inventory uses."""
     registry = _registry()
     parts = [registry.Quantity(1.0, name) ** power for name, power in factors]
@@ -181,10 +159,23 @@ def is_unit(text: str) -> bool:
         return False
 
 
+def check_unit(text: str) -> None:
+    """Refuse a text that is not a unit. One name alone, such as "ha" or "%", is a unit whatever it measures."""
+    factors, substance, _ = _spell(text) or ((), None, None)
+    if substance or [power for _, power in factors] != [1]:
+        parse_unit(text)
+
+
+def is_carbon(unit: str) -> bool:
+    _, substance, _ = _spell(unit) or ((), None, None)
+    return substance == "carbon"
+
+
 def count_in(unit: str) -> int:
     """The multiplier that a unit holds: 1000 for "kha" and for "thousand acres"."""
     factors, _, _ = _spell(unit) or ((), None, None)
-    return math.prod(_COUNTS.get(name, 1) for name, _ in factors)
+    multiples = (name for name, _ in factors if name in _MULTIPLE_OF)
+    return math.prod(round(_registry().convert(1, name, _MULTIPLE_OF[name])) for name in multiples)
 
 
 def has_english_mil(text: str) -> bool:
@@ -199,6 +190,8 @@ def conversion(given: str, wanted: str, carbon_fraction: float = 0.45) -> float:
 
     A yearly rate of rain, area or mass is taken for the amount of a year. No other rate is an amount.
     """
+    if (spelled := _spell(given)) and spelled == _spell(wanted):
+        return 1.0
     source, target = parse_unit(given), parse_unit(wanted)
     is_annual = {source.per, target.per} == {"year", None} and source.dimension in ("depth", "area", "mass")
     if source.dimension != target.dimension or (source.per != target.per and not is_annual):

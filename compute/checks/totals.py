@@ -12,7 +12,7 @@ from fireledger.core.errors import FireledgerError, listing
 from fireledger.core.footprint import tile_in
 from fireledger.core.periods import ANY, Period
 from fireledger.core.territories import territories
-from fireledger.core.units import parse_unit
+from fireledger.core.units import is_carbon
 
 _NOTABLE_SHARE_BESIDE = 0.05
 _ALL_OF_A_COUNTRY = 0.95
@@ -178,7 +178,7 @@ def carbon_balance(checked: CheckedRun) -> Finding:
     ratio = emitted_t / (fraction * sum(sums[group].dry_matter_t for group in groups))
     # Where the fuel is given as carbon there is no doubt how much burned. Otherwise the fraction is only typical.
     inputs = [given.input for given in checked.run.inputs.values()]
-    slack = 0.01 if any(parse_unit(each.unit).carbon for each in inputs if each.unit) else _CARBON_SLACK
+    slack = 0.01 if any(is_carbon(each.unit) for each in inputs if each.unit) else _CARBON_SLACK
     has_co2 = any(each.species == "CO2" for each in factors)
     gases = "CO2, CO and CH4" if has_co2 else "CO and CH4 (the method has no CO2)"
     detail = (

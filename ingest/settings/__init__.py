@@ -5,11 +5,9 @@ from collections.abc import Mapping
 from typing import Any
 
 from fireledger.core.errors import InputError, concerning, first_unknown, suggest
-from fireledger.core.units import parse_unit
+from fireledger.core.units import check_unit
 from fireledger.ingest.downloads.settings import Download, target_folder
-from fireledger.ingest.settings.base import (
-    Dataset,
-)
+from fireledger.ingest.settings.base import Dataset
 from fireledger.ingest.settings.filed import Filed
 from fireledger.ingest.settings.presets import products
 from fireledger.ingest.settings.rasters import BurnedGrid, BurnedRaster, ClassRaster, QuantityRaster
@@ -67,9 +65,9 @@ def parse_dataset(values: object, section: str) -> Dataset:
     if kind == "burned_area":
         encoding = settings["encoding"] = _choice(settings, "encoding", _BY_ENCODING, section)
     dataset = (_BY_KIND.get(kind) or _BY_ENCODING[encoding]).parse(settings, section)
-    if unit := getattr(dataset, "unit", None):
+    if "unit" in values and (unit := getattr(dataset, "unit", None)):
         with concerning(f"[{section}]"):
-            parse_unit(unit)
+            check_unit(unit)
     return dataset.with_preset_keys(settings.keys() - values.keys())
 
 

@@ -8,7 +8,8 @@ from hypothesis import strategies as st
 from pytest import approx
 
 from fireledger.core.errors import InputError
-from fireledger.core.units import USUAL_UNITS, Unit, conversion, is_unit, measure, parse_amount, parse_unit
+from fireledger.core.units import Unit, check_unit, conversion, count_in, is_unit, parse_amount, parse_unit
+from fireledger.ingest.settings.presets import products
 
 
 @pytest.mark.parametrize(
@@ -87,16 +88,31 @@ def test_rates_keep_their_time(text, unit):
 @pytest.mark.parametrize("text", ["mg/ha", "MT", "tons", "gcm-2", "ha C", "m3", "month", "2020", "million", "t/", ""])
 def test_what_has_two_meanings_or_none_is_no_unit(text):
     assert not is_unit(text)
+    with pytest.raises(InputError, match="not known"):
+        check_unit(text)
 
 
-def test_the_usual_units_are_what_pint_makes_of_them():
-    for factors, unit in USUAL_UNITS.items():
-        assert (measure(factors).dimension, measure(factors).size) == (unit.dimension, approx(unit.size, rel=1e-12))
+@pytest.mark.parametrize(
+    ("text", "count"), [("kha", 1000), ("Gg", 1000), ("thousand acres", 1000), ("Mha", 10**6), ("km2", 1), ("t", 1)]
+)
+def test_the_multiplier_in_a_unit(text, count):
+    assert count_in(text) == count
 
 
-def test_the_usual_units_and_plain_words_need_no_pint():
-    code = "from fireledger.core.units import *; import sys; [*map(is_unit, sys.argv)]; sys.exit('pint' in sys.modules)"
-    assert not subprocess.call([sys.executable, "-c", code, "Mg C ha-1", "% month-1", "hectares", "Province"])
+def test_the_units_of_the_presets_are_known():
+    assert all(is_unit(preset["unit"]) for preset in products().values() if "unit" in preset)
+
+
+def test_what_the_spelling_answers_needs_no_pint():
+    code = """
+import sys
+from fireledger.core.units import *
+assert not is_unit("Province") and is_carbon("t C/ha") and count_in("ha") == 1
+assert conversion("Mg ha-1", "t/ha") == 1
+check_unit("%")
+assert "pint" not in sys.modules
+"""
+    subprocess.run([sys.executable, "-c", code], check=True)
 
 
 WORDS = ["g", "Mg", "C", "cm", "m", "ha", "%", "per", "/", "^", "-1", "2", "²", " ", ".", "yr", "1", "sq", "DM", "("]
