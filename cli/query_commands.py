@@ -29,8 +29,10 @@ def export(
         ),
     ],
     species: Annotated[list[str] | None, typer.Option(help="Only this species; may be repeated.")] = None,
-    year: Annotated[list[int] | None, typer.Option(help="Only this year; may be repeated.")] = None,
-    country: Annotated[list[str] | None, typer.Option(help="Only this country; may be repeated.")] = None,
+    years: Annotated[list[int] | None, typer.Option("--year", help="Only this year; may be repeated.")] = None,
+    countries: Annotated[
+        list[str] | None, typer.Option("--country", help="Only this country; may be repeated.")
+    ] = None,
     degrees: Annotated[float | None, typer.Option(help="The size of a cell; by default, the run's.")] = None,
     primap2: Annotated[bool, typer.Option("--primap2", help="Write primap2's interchange format.")] = False,
     daily: Annotated[bool, typer.Option("--daily", help="Write days instead of months.")] = False,
@@ -44,35 +46,20 @@ def export(
         str | None, typer.Option("--from", metavar="DATE", help="The first day or month of a daily file.")
     ] = None,
     last_day: Annotated[str | None, typer.Option("--to", metavar="DATE", help="Its last day or month.")] = None,
-    fire: Annotated[list[str] | None, typer.Option(metavar="ID", help="Only this fire; may be repeated.")] = None,
-    without_fire: Annotated[
-        list[str] | None, typer.Option(metavar="ID", help="Leave out this fire; may be repeated.")
+    fires: Annotated[
+        list[str] | None, typer.Option("--fire", metavar="ID", help="Only this fire; may be repeated.")
+    ] = None,
+    without_fires: Annotated[
+        list[str] | None, typer.Option("--without-fire", metavar="ID", help="Leave out this fire; may be repeated.")
     ] = None,
     project: ProjectFile = DEFAULT_PROJECT,
 ) -> None:
     """Write a run's results as a grid, a table, files for a model or the tables of the CRT, and print the paths."""
     from fireledger.project.ownership import database_to_read
-    from fireledger.reports.exports import export
+    from fireledger.reports.exports import write_export
+    from fireledger.reports.exports.request import Request
 
-    database = database_to_read(project)
-    paths = export(
-        database,
-        run,
-        file,
-        species=species or (),
-        years=year or (),
-        countries=country or (),
-        degrees=degrees,
-        primap2=primap2,
-        daily=daily,
-        model=model,
-        mechanism=mechanism,
-        first_day=first_day,
-        last_day=last_day,
-        fires=fire or (),
-        without_fires=without_fire or (),
-    )
-    print(*paths, sep="\n")
+    print(*write_export(database_to_read(project), run, file, Request.among(locals())), sep="\n")
 
 
 @app.command()

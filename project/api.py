@@ -5,7 +5,7 @@ from datetime import date
 from functools import cached_property
 from os import PathLike
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
 from fireledger.core.errors import FireledgerError
 from fireledger.core.native_files import open_netcdf
@@ -87,25 +87,10 @@ class OpenProject:
         without_fires: Sequence[str] = (),
     ) -> list[Path]:
         """Do what the command `export` does, and return the files written. `model` is its option --for."""
-        from fireledger.reports.exports import export
+        from fireledger.reports.exports import write_export
+        from fireledger.reports.exports.request import Request
 
-        return export(
-            self._database(),
-            run,
-            Path(path),
-            species=_listed(species),
-            years=list(map(int, _listed(years))),
-            countries=_listed(countries),
-            degrees=degrees,
-            primap2=primap2,
-            daily=daily,
-            model=model,
-            mechanism=mechanism,
-            first_day=first_day,
-            last_day=last_day,
-            fires=_listed(fires),
-            without_fires=_listed(without_fires),
-        )
+        return write_export(self._database(), run, Path(path), Request.among(locals()))
 
     def grid(
         self,
@@ -124,20 +109,11 @@ class OpenProject:
         """The emissions of a run or a frozen inventory, as its NetCDF export holds them. It is all in memory."""
         import xarray as xr
 
+        from fireledger.reports.exports import write_export
+        from fireledger.reports.exports.request import Request
+
         with scratch_folder() as folder:
-            (path,) = self.export(
-                run,
-                folder / "grid.nc",
-                species=species,
-                years=years,
-                countries=countries,
-                degrees=degrees,
-                daily=daily,
-                first_day=first_day,
-                last_day=last_day,
-                fires=fires,
-                without_fires=without_fires,
-            )
+            (path,) = write_export(self._database(), run, folder / "grid.nc", Request.among(locals()))
             store = xr.backends.NetCDF4DataStore(open_netcdf(path))  # type: ignore[no-untyped-call]
             return xr.load_dataset(store)
 
@@ -164,8 +140,3 @@ class OpenProject:
 
     def _database(self) -> Database:
         return database_to_read(self.path)
-
-
-def _listed(given: Any) -> list[Any]:
-    """One species, year, country or fire stands for a list of it."""
-    return [given] if isinstance(given, str | int) else list(given)

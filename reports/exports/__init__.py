@@ -9,7 +9,7 @@ from fireledger.core.atomic import replacing
 from fireledger.core.progress import log
 from fireledger.db.database import Database
 from fireledger.reports.exports.choosing import select
-from fireledger.reports.exports.request import CRT, Request, parse_day
+from fireledger.reports.exports.request import CRT, Request
 from fireledger.reports.scope import snapshot
 
 
@@ -37,12 +37,14 @@ def export(
     A name such as "crt-{year}.xlsx" gives the tables of the CRT, as one workbook for each year.
     `model` is "hemco", or "finn" with a `mechanism`. Their files are `daily`, from `first_day` to `last_day`.
     """
-    span = parse_day(first_day), parse_day(last_day, is_last=True)
-    request = Request(species, years, countries, degrees, primap2, daily, model, mechanism, *span, fires, without_fires)
+    return write_export(database, run, path, Request.among(locals()))
+
+
+def write_export(database: Database, run: str, path: Path, request: Request) -> list[Path]:
     if (name := request.format_of(path)) == CRT:
         from fireledger.reports.exports.crt.request import export_tables
 
-        return export_tables(database, run, path, species, years, countries, degrees)
+        return export_tables(database, run, path, request.species, request.years, request.countries, request.degrees)
     module = import_module(f"{__name__}.{name}")
     with snapshot(database, run) as connection:
         selection = select(connection, run, request)

@@ -1,10 +1,11 @@
 """What the user asks of an export, and which options go with which format."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from contextlib import suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, fields
 from datetime import date
 from pathlib import Path
+from typing import Any, Self
 
 from fireledger.core.errors import InputError, listing, suggest
 from fireledger.core.periods import Period
@@ -49,6 +50,17 @@ class Request:
     last_day: date | None = None
     fires: Sequence[str] = ()
     without_fires: Sequence[str] = ()
+
+    @classmethod
+    def among(cls, arguments: Mapping[str, Any]) -> Self:
+        """From the arguments of a function, which have the names of these fields. One item stands for a list of it."""
+        given = {each.name: arguments[each.name] for each in fields(cls) if arguments.get(each.name) is not None}
+        for name in given.keys() & {"species", "years", "countries", "fires", "without_fires"}:
+            items = [given[name]] if isinstance(given[name], str | int) else given[name]
+            given[name] = list(map(int, items) if name == "years" else items)
+        for name in ("first_day", "last_day"):
+            given[name] = parse_day(given.get(name), is_last=name == "last_day")
+        return cls(**given)
 
     @property
     def by_day(self) -> bool:

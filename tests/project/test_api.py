@@ -1,3 +1,4 @@
+import inspect
 import subprocess
 import sys
 
@@ -8,6 +9,10 @@ import sqlalchemy
 from pytest import approx
 
 import fireledger
+from fireledger.cli import query_commands
+from fireledger.project.api import OpenProject
+from fireledger.reports.exports import export
+from fireledger.reports.exports.request import Request
 from tests.manual import blocks
 from tests.work import FOREST, SAVANNA
 
@@ -17,6 +22,16 @@ def test_importing_it_and_asking_for_help_load_no_heavy_library():
     loaded = subprocess.run([sys.executable, "-c", code], capture_output=True, text=True, check=True).stdout.split()
     assert "fireledger.cli.main" in loaded
     assert not {"numpy", "pandas", "psycopg", "pydantic", "sqlalchemy", "xarray", "pint"} & set(loaded)
+
+
+def test_every_option_of_an_export_is_a_field_of_its_request():
+    """They are passed on by name, so one with another name would have no effect."""
+
+    def options(function):
+        return inspect.signature(function).parameters.keys() - {"self", "database", "project", "run", "path", "file"}
+
+    assert options(query_commands.export) == options(OpenProject.export) == options(export) == options(Request)
+    assert options(OpenProject.grid) < options(Request)
 
 
 def test_the_example_of_the_manual(work, monkeypatch):
