@@ -43,8 +43,8 @@ def shared_places(values: Iterable[Amount]) -> int:
     return max(0, min(_places(statistics.median_high(sizes)), _places(max(sizes)) + 1)) if sizes else 0
 
 
-def kilo(tonnes: Amount) -> Amount:
-    return tonnes if isinstance(tonnes, str) else tonnes / 1000
+def kilo(amount: Amount) -> Amount:
+    return amount if isinstance(amount, str) else amount / 1000
 
 
 def known(value: float | None, otherwise: str = NOT_ESTIMATED) -> Amount:

@@ -16,6 +16,7 @@ from sqlalchemy import (
     Text,
     true,
 )
+from sqlalchemy.dialects.postgresql import ARRAY
 from sqlalchemy.types import TypeEngine
 
 metadata = MetaData(
@@ -57,6 +58,14 @@ def period(*, dated: bool = True) -> list[Item]:
         Column("year", SmallInteger, nullable=not dated),
         Column("month", SmallInteger),
         CheckConstraint("year BETWEEN 1000 AND 2999 AND month BETWEEN 1 AND 12", name="period_exists"),
+    ]
+
+
+def kind_of_fire() -> list[Item]:
+    return [
+        required("country"),
+        required("regions", ARRAY(Text)),
+        *map(required, ("category", "method_class", "fire_type")),
     ]
 
 

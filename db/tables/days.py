@@ -4,16 +4,7 @@ from geoalchemy2 import Geometry
 from sqlalchemy import Column, Date, Double, Integer, LargeBinary, SmallInteger, Table, Text
 from sqlalchemy.dialects.postgresql import ARRAY
 
-from fireledger.db.tables.base import Item, amount, metadata, part_of, required
-
-
-def _kind() -> list[Item]:
-    return [
-        required("country"),
-        required("regions", ARRAY(Text)),
-        *map(required, ("category", "method_class", "fire_type")),
-    ]
-
+from fireledger.db.tables.base import amount, kind_of_fire, metadata, part_of, required
 
 partial_month = Table(
     "partial_month",
@@ -29,7 +20,7 @@ piece_days = Table(
     "piece_days",
     metadata,
     part_of("piece", index=True),
-    *_kind(),
+    *kind_of_fire(),
     Column("factor_group", Text),
     required("dated_by"),
     required("days", ARRAY(Integer)),
@@ -91,7 +82,7 @@ day_scale = Table(
     part_of("run", index=True),
     required("year", SmallInteger),
     Column("month", SmallInteger),
-    *_kind(),
+    *kind_of_fire(),
     required("factor_group"),
     required("species"),
     required("scale", Double),

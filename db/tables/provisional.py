@@ -3,7 +3,7 @@
 from sqlalchemy import Column, Double, SmallInteger, Table, Text
 from sqlalchemy.dialects.postgresql import ARRAY, JSONB
 
-from fireledger.db.tables.base import amount, metadata, part_of, required
+from fireledger.db.tables.base import amount, kind_of_fire, metadata, part_of, required
 
 provisional_task = Table(
     "provisional_task",
@@ -57,9 +57,7 @@ provisional_sum = Table(
     part_of("run", index=True),
     required("year", SmallInteger),
     required("month", SmallInteger),
-    required("country"),
-    required("regions", ARRAY(Text)),
-    *map(required, ("category", "method_class", "fire_type")),
+    *kind_of_fire(),
     Column("factor_group", Text),
     *amount("burned_ha"),
     *amount("dry_matter_t", nullable=True),

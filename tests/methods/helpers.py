@@ -75,3 +75,8 @@ class Trial:
                     g_kg = factor.intercept_g_kg + (factor.slope_g_kg * fuel.mce[pixel] if factor.slope_g_kg else 0)
                     tonnes[pixel] += fuel.consumed_t_ha[pixel] * max(g_kg, 0) / 1000
         return tonnes
+
+
+def own_table(folder, name, text):
+    (path := folder / "ours.csv").write_text(text)
+    return {name: path}

@@ -11,7 +11,7 @@ from fireledger.compute.methods.ipcc1996 import REGIONS
 from fireledger.compute.parameter_tables import load_table
 from fireledger.core.errors import InputError
 from tests.manual import blocks
-from tests.methods.helpers import Trial
+from tests.methods.helpers import Trial, own_table
 from tests.work import CROPLAND, FOREST, GRASSLAND, SAVANNA
 
 pytestmark = pytest.mark.filterwarnings("error::RuntimeWarning")
@@ -22,11 +22,6 @@ NAN = np.nan
 def factor(species, parameters=None, **more):
     (found,) = (each for each in Trial("ipcc1996", parameters, **more).method.factors() if each.species == species)
     return found
-
-
-def table(tmp_path, name, text):
-    (path := tmp_path / "ours.csv").write_text(text)
-    return {name: path}
 
 
 @pytest.mark.parametrize(
@@ -66,7 +61,7 @@ def test_national_figures_of_table_4(area_km2, load_t_ha, completeness, ch4_gg):
 
 
 def test_botswanas_co_by_its_own_factor(tmp_path):
-    tables = table(tmp_path, "ratios", "species,ratio\nCO,0.061905\n")  # 65 g/kg x 12/28 / 450 g C/kg
+    tables = own_table(tmp_path, "ratios", "species,ratio\nCO,0.061905\n")  # 65 g/kg x 12/28 / 450 g C/kg
     trial = Trial("ipcc1996", fuel_load=3.6, completeness=1, tables=tables)
     assert 87_900 * trial.tonnes("CO") / 10 == approx([2057], abs=0.5)
     assert factor("CO", tables=tables).sd_g_kg is None
@@ -137,7 +132,7 @@ def test_only_defaults_in_use_give_their_spread(region, inputs, spreads):
 
 
 def test_a_user_adds_a_region(tmp_path):
-    tables = table(tmp_path, "regions", "region,load_t_ha,burned_fraction\nKalahari,2,0.5\n")
+    tables = own_table(tmp_path, "regions", "region,load_t_ha,burned_fraction\nKalahari,2,0.5\n")
     assert Trial("ipcc1996", {"region": "Kalahari"}, tables=tables).dry_matter_t == approx([0.9])
     with pytest.raises(InputError, match='the row "Kalahari" is not used'):
         Trial("ipcc1996", tables=tables)

@@ -9,7 +9,7 @@ from pytest import approx
 
 from fireledger.compute.methods import ito_penner_equations as equations
 from fireledger.core.errors import InputError
-from tests.methods.helpers import Trial
+from tests.methods.helpers import Trial, own_table
 
 pytestmark = pytest.mark.filterwarnings("error::RuntimeWarning")
 
@@ -41,11 +41,6 @@ def load(trial, name):
 
 def g_kg(trial, species):
     return 1000 * trial.tonnes(species)[0] / trial.dry_matter_t[0]
-
-
-def own(tmp_path, table, text):
-    (path := tmp_path / "ours.csv").write_text(text)
-    return {table: path}
 
 
 def test_tree_cover_gives_the_class():
@@ -259,11 +254,11 @@ def test_what_does_not_go_together_is_refused(parameters, changes, message):
 
 
 def test_a_user_overrides_tables(tmp_path):
-    tables = own(tmp_path, "combustion", "cover,fuel,fraction\nForest,Coarse,0.1")
+    tables = own_table(tmp_path, "combustion", "cover,fuel,fraction\nForest,Coarse,0.1")
     assert burned(ito(FOREST, tables=tables), "wood") == approx([8])
-    tables = own(tmp_path, "grassland_lines", "species,intercept_g_kg,slope_g_kg\nHCHO,11,-10")
+    tables = own_table(tmp_path, "grassland_lines", "species,intercept_g_kg,slope_g_kg\nHCHO,11,-10")
     assert g_kg(ito(GRASSLAND, tables=tables), "HCHO") == approx(11 - 9.332)
-    tables = own(tmp_path, "emission_factors", "group,species,factor_g_kg\nExtratropical forest,NH3,2")
+    tables = own_table(tmp_path, "emission_factors", "group,species,factor_g_kg\nExtratropical forest,NH3,2")
     assert g_kg(ito(FOREST, latitude=65, tables=tables), "NH3") == approx(2)
 
 
@@ -278,7 +273,7 @@ def test_a_user_overrides_tables(tmp_path):
 )
 def test_a_mistake_in_a_table_is_named(tmp_path, table, text, message):
     with pytest.raises(InputError, match=message):
-        ito(FOREST, tables=own(tmp_path, table, text)).tonnes("CH4")
+        ito(FOREST, tables=own_table(tmp_path, table, text)).tonnes("CH4")
 
 
 @pytest.mark.parametrize(("scenario", "more"), [(1, {}), (2, {("woodland", "completeness"): 0.66})])

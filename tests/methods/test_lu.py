@@ -5,7 +5,7 @@ import pytest
 from pytest import approx
 
 from fireledger.core.errors import InputError
-from tests.methods.helpers import Trial
+from tests.methods.helpers import Trial, own_table
 
 pytestmark = pytest.mark.filterwarnings("error::RuntimeWarning")
 
@@ -16,11 +16,6 @@ FACTORS = "forest_type,species,factor_g_kg,per\n"
 
 def lu(parameters=None, **inputs):
     return Trial("lu", parameters, **{"forest_type": BOREAL, "vegetation_carbon": 100, "litter_carbon": 10} | inputs)
-
-
-def own(tmp_path, table, text):
-    (path := tmp_path / "ours.csv").write_text(text)
-    return {table: path}
 
 
 @pytest.mark.parametrize("carbon_fraction", [0.45, 0.5])
@@ -107,13 +102,15 @@ def test_every_group_has_a_biome_and_the_spread_is_that_of_paragraph_22():
 
 
 def test_a_user_gives_factors_on_either_basis(tmp_path):
-    tables = own(tmp_path, "emission_factors", FACTORS + "boreal,CO2,3000,carbon\nBoreal,PM2.5,9,Dry matter")
+    tables = own_table(tmp_path, "emission_factors", FACTORS + "boreal,CO2,3000,carbon\nBoreal,PM2.5,9,Dry matter")
     trial = lu({"includes_roots": False}, tables=tables)
     assert [*trial.tonnes("CO2"), *trial.tonnes("PM2.5")] == approx([90, 0.6])
 
 
 def test_a_minimum_factor_is_not_negative(tmp_path):
-    tables = own(tmp_path, "emission_factors", "forest_type,species,factor_g_kg,sd_g_kg,per\ntropical,CO2,5,8,carbon")
+    tables = own_table(
+        tmp_path, "emission_factors", "forest_type,species,factor_g_kg,sd_g_kg,per\ntropical,CO2,5,8,carbon"
+    )
     assert lu({"estimate": "minimum"}, tables=tables).method.factors()[0].intercept_g_kg == 0
 
 
@@ -130,7 +127,7 @@ def test_a_minimum_factor_is_not_negative(tmp_path):
 )
 def test_a_mistake_in_a_table_is_named(tmp_path, table, text, message):
     with pytest.raises(InputError, match=message):
-        lu({"estimate": "maximum"}, tables=own(tmp_path, table, text)).tonnes("CO2")
+        lu({"estimate": "maximum"}, tables=own_table(tmp_path, table, text)).tonnes("CO2")
 
 
 def test_from_files_to_views(work):

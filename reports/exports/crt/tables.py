@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 from fireledger.reports.exports.crt.lines import Line
 from fireledger.reports.figures.cells import AREA_HA, DRY_MATTER_T
-from fireledger.reports.numbers import Amount
+from fireledger.reports.numbers import Amount, kilo
 
 Shown = Amount | None
 """None leaves a cell empty."""
@@ -36,10 +36,6 @@ def _scaled(amount: Amount, factor: float) -> Amount:
     return amount if isinstance(amount, str) else amount * factor
 
 
-def _thousands(amount: Amount) -> Amount:
-    return amount if isinstance(amount, str) else amount / 1000
-
-
 def _implied(tonnes: Amount, activity: Amount) -> Amount:
     if isinstance(tonnes, str):
         return tonnes
@@ -50,23 +46,23 @@ def _fuel(line: Line) -> list[Shown]:
     """The area in kha, the biomass on a hectare, and the part of it that burns."""
     area_ha, dry_matter_t, load_t = line.amount(AREA_HA), line.amount(DRY_MATTER_T), line.fuel_load_t
     if isinstance(dry_matter_t, str):
-        return [_thousands(area_ha), dry_matter_t, dry_matter_t]
+        return [kilo(area_ha), dry_matter_t, dry_matter_t]
     available = _implied(load_t, area_ha) if load_t else None
-    return [_thousands(area_ha), available if line.all_has_area else "NA", load_t and dry_matter_t / load_t]
+    return [kilo(area_ha), available if line.all_has_area else "NA", load_t and dry_matter_t / load_t]
 
 
 def _results(line: Line) -> list[Shown]:
     """The factors in kg per tonne of dry matter, then the emissions in kt."""
     factors = (_scaled(_implied(line.amount(gas), line.amount(DRY_MATTER_T)), 1000) for gas in _GASES)
-    return [*factors, *(_thousands(line.amount(gas)) for gas in _GASES)]
+    return [*factors, *(kilo(line.amount(gas)) for gas in _GASES)]
 
 
 def _savanna(line: Line) -> list[Shown]:
-    return [*_fuel(line), _thousands(line.amount(DRY_MATTER_T)), None, *_results(line)]
+    return [*_fuel(line), kilo(line.amount(DRY_MATTER_T)), None, *_results(line)]
 
 
 def _crops(line: Line) -> list[Shown]:
-    return [*([None] * 3 if line.is_sum else _fuel(line)), _thousands(line.amount(DRY_MATTER_T)), *_results(line)]
+    return [*([None] * 3 if line.is_sum else _fuel(line)), kilo(line.amount(DRY_MATTER_T)), *_results(line)]
 
 
 def activity_of_land(line: Line) -> tuple[str, str, Amount]:
@@ -82,7 +78,7 @@ def _land(line: Line) -> list[Shown]:
     description, unit, activity = activity_of_land(line)
     tonnes = [line.amount(gas) for gas in _GASES_OF_LAND]
     factors = (_implied(each, activity) for each in tonnes)
-    return [line.subdivision, description, unit, activity, *factors, *map(_thousands, tonnes)]
+    return [line.subdivision, description, unit, activity, *factors, *map(kilo, tonnes)]
 
 
 def _cells(columns: str, row: int, *texts: str) -> dict[str, str]:
