@@ -18,6 +18,7 @@ from fireledger.ingest.downloads.settings import Download
 
 NOW = Period(2024, 6)
 SECRET = "s3cr3t-w0rd"
+JAN, FEB = "b_2020-01.tif", "b_2020-02.tif"
 
 
 def data(label="a"):
@@ -154,3 +155,14 @@ def only_error(fetched):
     (error,) = fetched.errors
     assert error.fix
     return str(error)
+
+
+def get(site, dry_run=False, **keys):
+    """Fetch January 2020, unless the keys say otherwise."""
+    keys = {"url": site.url + "/b_{year}-{month}.tif", "start": "2020-01", "end": "2020-01"} | keys
+    return site.fetch(keys, dry_run=dry_run)
+
+
+def publish(site, *months):
+    for month in months:
+        site.serve(f"/b_{month}.tif", file(data(month)))

@@ -10,6 +10,8 @@ from fireledger.ingest.reading import read_file
 from fireledger.ingest.settings import parse_dataset
 from fireledger.ingest.stores import Preview
 
+LONG = {"year_column": "year", "area_column": "area"}
+
 
 class Read:
     """The rows and the notes that a file gives under the keys of a dataset, or under other `settings`."""

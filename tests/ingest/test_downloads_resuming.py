@@ -9,17 +9,11 @@ import time
 
 import pytest
 
-from tests.ingest.download_server import data, file, only_error, reply, running_site
+from tests.ingest.download_server import data, file, only_error, reply
 from tests.systems import not_windows
 
 NAME, CUT = "2020.tif", 2**17
 OLD, NEW = (b"II*\0" + random.Random(seed).randbytes(300_000) for seed in (0, 1))
-
-
-@pytest.fixture
-def site(tmp_path, monkeypatch, caplog):
-    with running_site(tmp_path, monkeypatch, caplog) as site:
-        yield site
 
 
 def get(site, **keys):

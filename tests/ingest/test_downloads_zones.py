@@ -7,16 +7,10 @@ from fireledger.ingest.downloads import fetch
 from fireledger.ingest.downloads.services import mirror
 from fireledger.ingest.files import find_files
 from fireledger.ingest.settings.zones import ZoneSet
-from tests.ingest.download_server import only_error, reply, running_site
+from tests.ingest.download_server import only_error, reply
 from tests.stand_in import serve_boundary
 
 BODY, API = b'{"type": "FeatureCollection"}', "/api/current/gbOpen/ZMB/ADM1/"
-
-
-@pytest.fixture
-def site(tmp_path, monkeypatch, caplog):
-    with running_site(tmp_path, monkeypatch, caplog) as site:
-        yield site
 
 
 def zones(**keys):
