@@ -63,9 +63,9 @@ def installations() -> list[Installation]:
     return sorted((each for each in found if each and each.major >= OLDEST_MAJOR), key=lambda each: -each.major)
 
 
-def find_installation(major: int | None = None) -> Installation:
-    """The newest server that has PostGIS, or the one of version `major`."""
-    return _servers(major)[0]
+def find_installation() -> Installation:
+    """The newest server that has PostGIS."""
+    return _servers(None)[0]
 
 
 def server_for(data: Path) -> Installation:

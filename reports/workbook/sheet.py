@@ -17,7 +17,7 @@ class Key(str):
     """One notation key or several, which stand where a zero would be false."""
 
 
-NE, NA, IE = Key("NE"), Key("NA"), Key("IE")
+NE, NA = Key("NE"), Key("NA")
 
 
 class Formula(NamedTuple):

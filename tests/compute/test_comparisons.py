@@ -13,10 +13,10 @@ GRASS = {"tree_cover": "5 %", "green_grass": "90 g/m2", "dry_grass": "210 g/m2",
 PARTS = "by_area_t, by_fuel_t, by_factor_t"
 
 
-def own_fuel(work, name="own", fuel="2 t/ha", **keys):
-    """A run of ipcc1996 that burns `fuel` whole, at 2.4 g/kg of CH4."""
-    inputs = work.run["inputs"] | {"fuel_load": fuel, "completeness": "100 %"}
-    work.runs[name] = work.run | {"method": "ipcc1996", "inputs": inputs, **keys}
+def own_fuel(work):
+    """A run of ipcc1996 that burns all of 2 t/ha, at 2.4 g/kg of CH4."""
+    inputs = work.run["inputs"] | {"fuel_load": "2 t/ha", "completeness": "100 %"}
+    work.runs["own"] = work.run | {"method": "ipcc1996", "inputs": inputs}
 
 
 def reported(work, text, **keys):

@@ -42,12 +42,12 @@ def amount(page):
     return float(page.locator("#amount data").get_attribute("value"))
 
 
-def click_map(page, right, down=0):
-    """So many pixels from its centre."""
+def click_map(page, right):
+    """So many pixels to the right of its centre."""
     settle(page)
     page.locator("#map").scroll_into_view_if_needed()
     box = page.locator("#map").bounding_box()
-    page.mouse.click(box["x"] + box["width"] / 2 + right, box["y"] + box["height"] / 2 + down)
+    page.mouse.click(box["x"] + box["width"] / 2 + right, box["y"] + box["height"] / 2)
 
 
 def test_two_clicks_lead_from_the_map_to_the_file(page, site, scene):

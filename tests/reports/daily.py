@@ -11,7 +11,6 @@ from tests.ingest.test_grids import netcdf
 from tests.work import SAVANNA
 
 CO_T, CH4_T = 45.5, 1.61
-SEPTEMBER_9 = 253
 
 
 def burn_dates(work, cover=None, **months):
