@@ -81,7 +81,7 @@ class ReportScope:
         if not (self.share and self.is_part):
             return None
         share = f"{100 * self.share:.2g} %" if self.share >= 0.001 else "under 0.1 %"
-        return f"These figures are for {share} of the area of {self._usual_name}."
+        return f"These results cover {share} of the area of {self._usual_name}."
 
     def rows(self, query: str, **parameters: object) -> list[Any]:
         """Named tuples from the views, with paths cut down to file names.
@@ -111,7 +111,8 @@ def find_scope(connection: Connection, report: Report) -> ReportScope:
         (country,) = choices
     else:
         raise InputError(
-            f'run "{report.run}" covers {listing(choices) or "no country"}.', "Name the country to report."
+            f'run "{report.run}" covers {listing(choices) or "no country"}.',
+            "Choose the country to report, with the report's setting country or the option --country.",
         )
     query = "SELECT year FROM coverage_by_country_year WHERE run = %s AND country = %s"
     query += " UNION SELECT year FROM run_declarations WHERE run = %s AND country = %s"  # a year of keys alone
@@ -120,7 +121,7 @@ def find_scope(connection: Connection, report: Report) -> ReportScope:
     years = sorted(set(report.years or (year for (year,) in connection.execute(query, [report.run, country]))))
     if not set(years) & set(held):
         raise InputError(
-            f'run "{report.run}" has nothing for {describe(map(Period, years))}.',
-            f"It holds {describe(map(Period, held))}.",
+            f'run "{report.run}" has no data for {describe(map(Period, years))}.',
+            f"It has data for {describe(map(Period, held))}.",
         )
     return ReportScope(connection, report, country, years)

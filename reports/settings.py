@@ -36,5 +36,7 @@ class Report(Settings):
     @classmethod
     def _known_formats(cls, files: list[str]) -> list[str]:
         if not all(file.lower().endswith(SUFFIXES) for file in files):
-            raise ValueError(f"Each must end in {', '.join(SUFFIXES)}. For other formats, see fireledger export")
+            raise ValueError(
+                f"Each file name must end in {', '.join(SUFFIXES)}. For other formats, see fireledger export"
+            )
         return files

@@ -62,7 +62,7 @@ def _inventory_chapter(scope: ReportScope, folder: Path) -> Document:
     report = scope.report
     own_text = read_own_text(path) if (path := report.text_path(folder)) else {}
     inventory = Inventory(scope, SECTOR_CODES.get(report.sector or "", BOTH_SECTORS))
-    annex = Section("The whole run: checks and files", [all_checks(inventory), *provenance(inventory).blocks], True)
+    annex = Section("Checks and files of the whole run", [all_checks(inventory), *provenance(inventory).blocks], True)
     return Document(
         report.title or TITLES[inventory.sector],
         f"{scope.country_name}, {years_in_words(years_with_data(inventory))}",
@@ -122,7 +122,8 @@ def _about(inventory: Inventory) -> dict[str, str]:
 def _colophon(inventory: Inventory) -> str:
     run = inventory.run
     return (
-        f"Computed by Fireledger {run.version}. Each figure can be had again with “fireledger sql”, from the views"
-        f" named beneath it{' (in the schema frozen, for results)' * bool(run.frozen_at)}, for the run “{run.run}” and"
-        f" the country {inventory.scope.country}. Names and boundaries imply no view on any territory's status."
+        f"Computed by Fireledger {run.version}. To reproduce a number, use “fireledger sql” to query the views that are"
+        f" named below its table or chart{' (results are in the schema frozen)' * bool(run.frozen_at)}. Select the run"
+        f" “{run.run}” and the country {inventory.scope.country}. Names and boundaries imply no opinion on the status"
+        " of any territory."
     )

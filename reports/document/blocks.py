@@ -9,7 +9,7 @@ from fireledger.reports.document.graphics.canvas import text_width
 from fireledger.reports.document.graphics.drawing import Drawing
 from fireledger.reports.numbers import Amount, figure, shared_places
 
-SYNTHETIC = "Synthetic data: these figures describe no real place"
+SYNTHETIC = "Synthetic data: these numbers describe no real place"
 _MOST_ROWS_UNBROKEN = 14
 _PHONE_LETTERS = 56
 _WRAPPED_LETTERS = 16
@@ -171,8 +171,8 @@ class KeyFigure(NamedTuple):
 
     @property
     def legend(self) -> str:
-        pale = "pale: not calculated or not whole" if any(bar.is_pale for bar in self.bars) else None
-        return joined([pale, "hatched: no figure" if any(bar.height is None for bar in self.bars) else None])
+        pale = "pale: scaled, filled or incomplete" if any(bar.is_pale for bar in self.bars) else None
+        return joined([pale, "hatched: no value" if any(bar.height is None for bar in self.bars) else None])
 
 
 class Caution(NamedTuple):

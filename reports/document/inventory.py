@@ -142,8 +142,8 @@ class Inventory:
         months = self.months.get(self.year, 0)
         remarks = [f"{months} of 12 months complete"] if months < 12 else []
         if remarks and (keys := self.covered[self.year].keys):
-            remarks = [f"some figures are {withheld(keys)}"]
-        remarks += [f"in part {self.marks.in_words(self.year)}"] if self.marks.letters(self.year) else []
+            remarks = [f"some values are {withheld(keys)}"]
+        remarks += [f"partly {self.marks.in_words(self.year)}"] if self.marks.letters(self.year) else []
         return f"{self.year} ({'; '.join(remarks)})" if remarks else str(self.year)
 
     @cached_property
@@ -196,7 +196,7 @@ class Inventory:
     @property
     def uncertain(self) -> dict[str, str]:
         """The main figures that have an interval: their names in the views, and their labels."""
-        co2 = {COUNTED_CO2: "CO₂ that counts", "CO2": "All CO₂"}
+        co2 = {COUNTED_CO2: "Counted CO₂", "CO2": "All CO₂"}
         others = {species: self.label(species) for species in self.main_species if species != "CO2"}
         return {self.co2e: self.label(self.co2e)} | (co2 if "CO2" in self.bases else {}) | others
 
@@ -245,7 +245,7 @@ class Inventory:
     @property
     def unmanaged_note(self) -> str | None:
         """For what is drawn from views that hold all land."""
-        return "Unlike the totals, this holds unmanaged land too." if self.summed(UNMANAGED) else None
+        return "Unlike the totals, this includes unmanaged land." if self.summed(UNMANAGED) else None
 
     @cached_property
     def factors(self) -> list[Any]:

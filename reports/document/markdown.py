@@ -71,7 +71,10 @@ class _Reader:
                 case "link":
                     yield from (*self._spans(node, style), replace(style, text=f" ({node.attrs['href']})"))
                 case "image":
-                    self._warn(f'the picture "{node.attrs["src"]}" is shown only by its name. Add it in Word')
+                    self._warn(
+                        f'the picture "{node.attrs["src"]}" is not included, and only its name is shown. Add the'
+                        " picture in Word"
+                    )
                     yield replace(style, text=f"[{node.content or 'Picture'}: {node.attrs['src']}]")
                 case "softbreak" | "hardbreak":
                     yield replace(style, text=" " if node.type == "softbreak" else "\n")

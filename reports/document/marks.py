@@ -7,6 +7,12 @@ from typing import Any
 from fireledger.core.classes import CATEGORIES
 
 LETTERS = {"overlap": "o", "surrogate": "s", "interpolated": "i", "mean": "m"}
+_IN_WORDS = {
+    "overlap": "scaled by overlap",
+    "surrogate": "estimated from a surrogate",
+    "interpolated": "interpolated",
+    "mean": "filled with the mean",
+}
 
 
 class Marks:
@@ -30,10 +36,15 @@ class Marks:
         return f"{year} ({letters})" if letters else str(year)
 
     def in_words(self, year: int) -> str:
-        return " and ".join(each if each == "interpolated" else f"by {each}" for each in self.techniques(year))
+        return " and ".join(_IN_WORDS[each] for each in self.techniques(year))
 
     def note(self, years: Iterable[int] | None = None) -> str | None:
         """What the letters of these years mean, or those of all years."""
         used = {technique for year in years or list(self._by_year) for technique in self.techniques(year)}
         meanings = "; ".join(f"({letter}) {technique}" for technique, letter in LETTERS.items() if technique in used)
-        return f"Not calculated, in whole or in part: {meanings}. See how the series was joined." if used else None
+        return (
+            f"A letter marks a year that is partly or fully scaled or filled: {meanings}. See “How the series was"
+            " joined”."
+            if used
+            else None
+        )

@@ -40,9 +40,9 @@ def skeleton(sector: str) -> str:
     if sector not in SECTOR_CODES:
         raise InputError(f'"{sector}" is not a sector.', suggest(sector, SECTOR_CODES))
     start = (
-        f"<!-- Your own text for the chapter on {sector}, in Markdown. Write under the headings below.\n"
-        "Fireledger adds the figures, tables and methods after your text, and never changes this file.\n"
-        "Comments like this one are not printed. -->\n"
+        f"<!-- Your own text for the chapter on {sector}, in Markdown. Write under the headings below.\nFireledger adds"
+        " the numbers, tables and methods after your text, and never changes this file.\nComments like this one are not"
+        " printed. -->\n"
     )
     hints = {heading: hint.format(**_OF_SECTORS[sector]).replace(". ", ".\n") for heading, hint in _HINTS.items()}
     return start + "".join(f"\n# {heading}\n\n<!-- {hint} -->\n" for heading, hint in hints.items())
@@ -51,8 +51,9 @@ def skeleton(sector: str) -> str:
 def read_own_text(path: Path) -> dict[str, list[Block]]:
     if not path.is_file():
         raise InputError(
-            f"its text, {path}, is not found.",
-            "Correct the path in text, which starts at the project's folder. Or create the file, which may be empty.",
+            f"the file with your own text, {path}, was not found.",
+            "Correct the path in the setting text. It is relative to the project folder. Or create the file, which may"
+            " be empty.",
         )
     return under_headings(read_text(path), lambda warning: log.warning("%s: %s.", path.name, warning))
 

@@ -54,7 +54,7 @@ class Burned:
         sums, scales = totals(self._country, weights), np.zeros(len(self._countries))
         for country, total in self._totals[species].items():
             if (number := self._countries.get(country)) is None or not sums[number]:
-                cause = f"{country} has {species} in {self._period}, but no cell has."
-                raise DatabaseError(cause, "Compute the run again, and report this.")
+                cause = f"{country} has emissions of {species} in {self._period}, but none of its grid cells has any."
+                raise DatabaseError(cause, "Compute the run again, and report this as a bug.")
             scales[number] = total / sums[number]
         return np.asarray(weights * scales[self._country])

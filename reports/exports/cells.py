@@ -44,8 +44,8 @@ class Cells:
             )
         if self.degrees < selection.run.cell_degrees:
             log.warning(
-                "The run's cells are of %g degrees, so each is spread evenly over the finer ones. "
-                "For true detail, set cell_degrees = %g in the run and update.",
+                "The run's cells are %g degrees wide, so the emissions of each are spread evenly over the smaller"
+                " cells. To get real detail at this size, set cell_degrees = %g in the run and update.",
                 selection.run.cell_degrees,
                 self.degrees,
             )
@@ -84,7 +84,9 @@ class Cells:
 
         def to_grid(mass: FloatArray) -> sparse.csr_array:
             if mass[~inside].any():
-                raise DatabaseError("some emissions are outside the grid.", "Compute the run again, and report this.")
+                raise DatabaseError(
+                    "some emissions are outside the grid.", "Compute the run again, and report this as a bug."
+                )
             return (
                 lat_shares @ sparse.csr_array((totals(cell, mass[inside]), *layout), (len(lat), len(lon))) @ lon_shares
             )
@@ -102,6 +104,7 @@ def _own_axes(selection: Selection) -> tuple[Axis, Axis]:
             west, east, south, north = (np.array(boxes[0]) + 0.5) * degrees + [WEST, WEST, SOUTH, SOUTH]
             return Axis.spanning(WEST, degrees, west, east), Axis.spanning(SOUTH, degrees, south, north)
     raise InputError(
-        f'run "{selection.run.run}" has no emissions there in any year, so there is no grid to write.',
+        f'run "{selection.run.run}" has no emissions in the chosen countries in any year, so there is no grid to'
+        " write.",
         "Choose other countries, or see the view unestimated_area.",
     )

@@ -27,20 +27,20 @@ def select(connection: Connection, run: str, request: Request) -> Selection:
         {"run": run},
     ).fetchall()
     if not places:
-        raise InputError(f'run "{run}" holds no data.', "See what its datasets hold with: fireledger status")
+        raise InputError(f'run "{run}" has no data.', "To see what its datasets contain, run: fireledger status")
     names = _among(bases, species, lambda name: fold(usual_name(name) or name), f'run "{run}" has no species')
     codes = _among(sorted({code for code, _ in places}), countries, _country_key, f'run "{run}" does not cover')
     held = {year for code, year in places if code in codes}
     if unknown := set(years) - held:
         raise InputError(
-            f'run "{run}" has nothing for {describe(map(Period, unknown))}.',
+            f'run "{run}" has no data for {describe(map(Period, unknown))}.',
             f"Choose from {describe(map(Period, held))}.",
         )
     first, last = request.first_day or date.min, request.last_day or date.max
     wanted = sorted(set(years or range(min(held), max(held) + 1)))
     if not (chosen_years := [year for year in wanted if first.year <= year <= last.year]):
         raise InputError(
-            f'--from and --to leave no day of run "{run}".', f"Choose days in {describe(map(Period, wanted))}."
+            f'run "{run}" has no days between --from and --to.', f"Choose days in {describe(map(Period, wanted))}."
         )
     request = replace(
         request,
@@ -63,7 +63,7 @@ def _require_days(selection: Selection) -> None:
     run = selection.run.run
     if selection.run.method == JOINED:
         raise InputError(
-            f'"{run}" is a joined series, so it has no days and no single fires.', "Export one of its runs."
+            f'"{run}" is a joined series, so it has no results by day or by single fire.', "Export one of its runs."
         )
     where = "the run, update, and freeze it again" if selection.run.frozen_at else f"[runs.{run}], and update"
     if selection.request.by_fire and not selection.has_fires:

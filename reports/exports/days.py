@@ -19,13 +19,14 @@ def chosen_days(selection: Selection) -> list[date]:
     """Each day of the chosen years, from the first to the last with data unless the user says otherwise."""
     request, run = selection.request, selection.run.run
     if not (held := days_with_data(selection)):
-        raise InputError(f'run "{run}" has no day with burned-area data in that time.', "Choose other years.")
+        raise InputError(f'run "{run}" has no day with burned-area data in the chosen period.', "Choose other years.")
     first, last = min(held), max(held)
     for option, day in (("--from", request.first_day), ("--to", request.last_day)):
         if day and not first <= day <= last:
             raise InputError(
-                f'{option} {day} is outside the data. In the chosen years, run "{run}" has {first} to {last}.',
-                f"Choose a day in that time, or leave out {option}.",
+                f'{option} {day} is outside the data. In the chosen years, run "{run}" has data from {first} to'
+                f" {last}.",
+                f"Choose a day in that range, or leave out {option}.",
             )
     days = dates_between(request.first_day or first, request.last_day or last)
     return [day for day in days if day.year in selection.years]
@@ -42,8 +43,10 @@ def complete_days(selection: Selection) -> list[date]:
         fix += f", or choose days that are complete, such as --from {whole[0]} --to {whole[1]}"
     gaps = listing(first if first == last else f"{first} to {last}" for first, last in spans(lacking))
     raise InputError(
-        f"the burned-area data are missing or incomplete for {gaps}. A model would take that for no fire.",
-        f"{fix}. The view coverage_by_country_month shows which countries are complete, for --country.",
+        f"the burned-area data are missing or incomplete for {gaps}. A model would treat those days as days without"
+        " fire.",
+        f"{fix}. The view coverage_by_country_month shows which countries are complete. You can choose them with"
+        " --country.",
     )
 
 

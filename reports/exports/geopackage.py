@@ -112,7 +112,7 @@ def _add_layer(
     # GDAL raises nothing for what it fails to write as it closes the file.
     is_indexed = not shape or layer["capabilities"]["fast_spatial_filter"]
     if not (layer["features"] == sum(sizes) and layer["layer_metadata"] and is_indexed):
-        raise OSError(f'the layer "{name}" came out incomplete, as it does on a full disk')
+        raise OSError(f'the layer "{name}" was not written completely. The disk may be full')
 
 
 def _cells(selection: Selection, cells: Cells, shown: str, themes: list[Theme]) -> Iterator[pa.RecordBatch]:

@@ -30,7 +30,10 @@ def write(selection: Selection, path: Path) -> None:
     cells, steps = Cells(selection), time_steps(selection)
     bands = len(steps) * len(selection.bases)
     if bands > _MOST_BANDS:
-        raise InputError(f"a GeoTIFF cannot hold {bands:,} bands.", "Choose fewer with --species or --year.")
+        raise InputError(
+            f"a GeoTIFF cannot hold {bands:,} bands.",
+            "Choose fewer species with --species, or fewer years with --year.",
+        )
     width, height = len(cells.lon), len(cells.lat)
     tile = min(_TILE, 16 * -(-max(width, height) // 16))
     layout = _LAYOUT | {"blockxsize": tile, "blockysize": tile}

@@ -17,8 +17,8 @@ _COLUMNS = ("source", _SCENARIO, _AREA, "entity", "unit", _CATEGORY, "accounting
 # The masses that primap2's units have a name for. Its NOx is counted as NO2, so NOx_as_NO is not among them.
 _SUBSTANCES = ("CO2", "CH4", "N2O", "CO", "NOx", "NH3", "SO2", "BC", "OC")
 _COMMENT = (
-    "Values are in Gg. Those under coverage 'incomplete' lack months, a part of the country or some fires. "
-    "CO2 under accounting 'memo' is outside the national total."
+    "Values are in Gg. Values with coverage 'incomplete' are missing some months, part of the country or some fires."
+    " CO2 with accounting 'memo' is not included in the national total."
 )
 
 _IPCC = f"{CHOSEN} AND system = 'ipcc2006'"
@@ -34,7 +34,7 @@ _STATUS = f"""
 
 def write(selection: Selection, path: Path) -> None:
     if selection.degrees:
-        raise InputError("primap2's format holds countries, not cells.", "Leave out --degrees.")
+        raise InputError("the primap2 format has totals by country, not by cell.", "Leave out --degrees.")
     table = path if path.suffix.lower() == ".csv" else path.with_suffix(".csv")
     about = selection.attributes()
     with table.open("w", encoding="utf-8", newline="") as file:

@@ -27,9 +27,9 @@ _DAILY = ("--daily", "--from", "--to")
 _FIRES = ("--fire", "--without-fire")
 _REFUSED = {
     "geopackage": ("a GeoPackage, whose cells are by month", _DAILY),
-    "primap": ("primap2's format, which holds national totals by year", (*_DAILY, *_FIRES)),
-    CRT: ("the tables of the CRT, which hold national totals by year", (*_DAILY, *_FIRES)),
-    "models.finn": ("FINN's text, which has fixed columns and a row for each place", ("--species", "--degrees")),
+    "primap": ("the primap2 format, which has national totals by year", (*_DAILY, *_FIRES)),
+    CRT: ("the CRT tables, which have national totals by year", (*_DAILY, *_FIRES)),
+    "models.finn": ("a FINN text file, which has fixed columns and a row for each place", ("--species", "--degrees")),
 }
 
 
@@ -87,7 +87,9 @@ class Request:
         if option := next((each for each in refused if each in self.options), None):
             raise InputError(f"{option} cannot be used with {what}.", f"Leave out {option}, or choose another format.")
         if self.mechanism is not None and self.model != "finn":
-            raise InputError("--mechanism applies only to FINN's text.", "Add --for finn, or leave out --mechanism.")
+            raise InputError(
+                "--mechanism applies only to FINN text files.", "Add --for finn, or leave out --mechanism."
+            )
         if (self.first_day or self.last_day) and not self.by_day:
             raise InputError("--from and --to choose days, but this export is by month.", "Add --daily, or use --year.")
         if self.first_day and self.last_day and self.first_day > self.last_day:
@@ -103,10 +105,12 @@ class Request:
     def _plain_format(self, path: Path) -> str:
         suffix = path.suffix.lower()
         if self.primap2 and suffix not in (".csv", ".yaml"):
-            raise InputError(f"primap2's format is a .csv with a .yaml, not {path.name}.", "End the name in .yaml.")
+            raise InputError(
+                f"the primap2 format is a .csv file with a .yaml file, not {path.name}.", "End the name in .yaml."
+            )
         if suffix not in _FORMATS:
-            fix = f"End the name in one of {listing(_FORMATS, 9)}. For FINN's text, add --for finn."
-            raise InputError(f"{path.name} names no known format.", fix)
+            fix = f"End the name in one of {listing(_FORMATS, 9)}. For a FINN text file, add --for finn."
+            raise InputError(f"{path.name} does not have the extension of a known format.", fix)
         return "primap" if self.primap2 else _FORMATS[suffix]
 
     def _model_format(self, path: Path) -> str:
@@ -119,7 +123,7 @@ class Request:
             cause = f"--for {self.model} writes a {suffixes[0]} file, not {path.name}."
             raise InputError(cause, f"End the name in {suffixes[0]}.")
         if self.model == "finn" and self.mechanism not in MECHANISMS:
-            cause = f'"{self.mechanism}" is not a known' if self.mechanism else "FINN's text needs a"
+            cause = f'"{self.mechanism}" is not a known' if self.mechanism else "a FINN text file needs a"
             raise InputError(f"{cause} chemical mechanism.", f"Give --mechanism one of {listing(MECHANISMS)}.")
         return f"models.{self.model}"
 

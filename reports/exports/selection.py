@@ -113,10 +113,10 @@ class Selection:
         if not self.has_cells:
             is_joined = self.run.method == JOINED
             raise InputError(
-                f'"{self.run.run}" is {"a joined series" if is_joined else "made from a table without outlines"},'
-                " so it has no cells to write.",
+                f'"{self.run.run}" is {"a joined series" if is_joined else "made from a table without outlines"}, so'
+                " it has no grid cells to export.",
                 "Write a .csv, .parquet or .yaml without --degrees, or "
-                + ("export one of its runs." if is_joined else "give the dataset zones."),
+                + ("export one of its runs." if is_joined else "link the dataset to zones."),
             )
 
     @property
@@ -210,24 +210,26 @@ class Selection:
         if parts := [f"{days} days of {month}" for month, days in partial.items() if month in months]:
             gaps.append(f"The burned-area data cover only {listing(parts)}.")
         if beyond := [month for month in months & set(partial) if len(self.partial_months[month]) > partial[month]]:
-            gaps.append(f"Some fires of {describe(beyond)} are outside those days. They are included.")
+            gaps.append(f"Some fires in {describe(beyond)} are outside those days. They are included.")
         return gaps
 
     @cached_property
     def _other_gaps(self) -> list[str]:
         gaps = []
         if in_part := sorted(country for (country,) in self.rows(_PARTLY_REACHED)):
-            effect = " A model will take the rest for no fire." if self.request.model else ""
-            gaps.append(f"The burned-area data reach only a part of {listing(in_part)}.{effect}")
+            effect = " A model will treat the rest as having no fire." if self.request.model else ""
+            gaps.append(f"The burned-area data cover only part of {listing(in_part)}.{effect}")
         if unestimated_ha := sum(row.unestimated_ha for row in self._burned):
             gaps.append(f"{unestimated_ha:,.1f} ha burned but have no estimate.")
         if not self.request.model:  # a model's file has no such gap, and notes what it does about them
             if lacking := sorted(each for each in self.bases if 0 < self.share_without_factor(each) < 1):
-                gaps.append(f"Some of the dry matter has no factor for {listing(lacking, len(lacking))}.")
+                gaps.append(f"Some of the dry matter has no emission factor for {listing(lacking, len(lacking))}.")
             if lacking := [species for species in self.bases if not self.is_estimated(species)]:
-                gaps.append(f"No fire has a factor for {listing(lacking, len(lacking))}, so there is no estimate.")
+                gaps.append(
+                    f"No fire has an emission factor for {listing(lacking, len(lacking))}, so there is no estimate."
+                )
         if filled := [Period(year) for (year,) in self.rows(_FILLED)]:
-            gaps.append(f"Some figures of {describe(filled)} are not calculated: see the view series_years.")
+            gaps.append(f"Some values for {describe(filled)} are scaled or filled. See the view series_years.")
         return gaps
 
     @property

@@ -32,8 +32,8 @@ def time_steps(selection: Selection) -> list[Step]:
     if annual := [period for period in held if not period.month]:
         if len(annual) < len(held):
             log.warning(
-                "Some fires of %s have no month, so each time step is a year. "
-                "For months, choose other years with --year, or write a table.",
+                "Some fires in %s have no month, so each time step is a year. To get monthly steps, choose other years"
+                " with --year, or export a table.",
                 describe(annual),
             )
         sources = {Period(year): [period for period in held if period.year == year] for year in selection.years}

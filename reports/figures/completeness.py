@@ -39,9 +39,9 @@ class Coverage(NamedTuple):
             return ["No burned-area data for this year"]
         gaps = [f"Partial year: {self.months} of 12 months are complete"] if self.months < 12 else []
         if gaps and self.keys:
-            gaps = [f"Some of the country's figures for this year are {withheld(self.keys)}"]
+            gaps = [f"Some of the country's values for this year are {withheld(self.keys)}"]
         if self.reach is not None and self.reach < WHOLE_REACH:
-            gaps.append(f"The burned-area data reach only {self.reach:.1%} of the land")
+            gaps.append(f"The burned-area data cover only {self.reach:.1%} of the land")
         return gaps
 
     def without_keys(self) -> "Coverage":

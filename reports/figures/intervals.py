@@ -56,7 +56,7 @@ def approaches_note(intervals: Mapping[str, Any]) -> str | None:
     if not names:
         return None
     others = f"; for {', '.join(names[1])}, by {_APPROACHES[1]}" if len(names) == 2 else ""
-    note = f"Intervals are by {_APPROACHES[max(names)]}{others}."
+    note = f"Intervals are calculated by {_APPROACHES[max(names)]}{others}."
     return " ".join(filter(None, [note, zero_note(intervals.values())]))
 
 
@@ -64,8 +64,8 @@ def zero_note(intervals: Iterable[Any]) -> str | None:
     if not any(row and row.approach == 1 and row.tonnes and not row.low_tonnes for row in intervals):
         return None
     return (
-        "Error propagation gives a symmetric interval, so one that is wider than ±100 % is cut off at 0."
-        " That does not mean that the emissions may be zero."
+        "Error propagation gives a symmetric interval, so an interval that is wider than ±100 % is cut off at 0. This"
+        " does not mean that the emissions may be zero."
     )
 
 

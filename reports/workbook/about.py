@@ -13,33 +13,51 @@ from fireledger.reports.workbook.sheet import SheetHeading, SheetRow, Worksheet
 _Item = tuple[str, str]
 
 _STANDING = (
-    "This workbook follows worksheets 3.C.1.a to d of the 2006 IPCC Guidelines and the UNFCCC's common reporting "
-    "tables 3.E, 3.F and 4(IV). Parts of their layout are unverified against the official files. "
-    "It is no import file for the UNFCCC's reporting tool."
+    "This workbook follows worksheets 3.C.1.a to d of the 2006 IPCC Guidelines and the UNFCCC's common reporting tables"
+    " 3.E, 3.F and 4(IV). Parts of the layout have not been checked against the official files. This is not an import"
+    " file for the UNFCCC's reporting tool."
 )
 _CONVENTIONS = {
-    "What to file": "The sheets CRT 3.E, CRT 3.F and CRT 4(IV) have the rows of the tables, and Sectors their totals. "
-    'The command fireledger export RUN "crt-{year}.xlsx" writes the same rows in the cells of the tables.',
-    "Formulas": "In .xlsx, the figures are formulas that start from the blue cells of the sheets Calculation and GWP. "
-    "Regions, Uncertainty, Recalculations, notation keys and remarks stay as they are when those cells change.",
-    "Memo item": "CO2 from cropland and grassland is taken up again by regrowth: that of 3.C.1.b and c in the "
-    "worksheets, and of 3.E, 3.F, 4(IV).B and C in the tables. It has a column of its own, outside the total. CO2 from "
-    "organic soil always counts, and so does that of converted land. For vegetation, the compiler may "
-    "declare otherwise.",
-    "Land use": "Only managed land is reported. Land counts as managed, and as remaining in its category, unless "
-    "the run's inputs say otherwise. In 4(IV), a fire of unknown type is filed as a wildfire.",
-    "Technique": "A figure is calculated from its year's own data, or filled in: by overlap, by a surrogate, "
-    "interpolated, or as a mean.",
-    "Units": "kt is 1,000 tonnes of the gas, and dm is dry matter. Figures are stored unrounded.",
-    "Partial figures": "The column Remarks says what a figure lacks. In .xlsx, the figure is also shaded and starred.",
-    "NO": "Not occurring: the compiler or the burned-area data say so, or the data cover the whole year and "
-    "such land, and show no fire.",
-    "NE": "Not estimated: the compiler or the burned-area data say so; the data do not cover such land or fires; "
-    "the area has no estimate; the gas has no factor; or the year is missing, or is incomplete and shows no fire.",
+    "What to file": (
+        "The sheets CRT 3.E, CRT 3.F and CRT 4(IV) have the rows of the reporting tables. The sheet Sectors has their"
+        ' totals. The command fireledger export RUN "crt-{year}.xlsx" writes the same rows in the cells of the tables.'
+    ),
+    "Formulas": (
+        "In .xlsx, the values are formulas that start from the blue cells of the sheets Calculation and GWP. If you"
+        " change those cells, the sheets Regions, Uncertainty and Recalculations, the notation keys and the remarks do"
+        " not change."
+    ),
+    "Memo item": (
+        "CO2 from cropland and grassland is absorbed again by regrowth, so it is a memo item. This applies to 3.C.1.b"
+        " and c in the worksheets, and to 3.E, 3.F, 4(IV).B and C in the tables. It has its own column, and is not"
+        " included in the total. CO2 from organic soil is always counted, and so is CO2 from converted land. For"
+        " vegetation, the compiler may declare otherwise."
+    ),
+    "Land use": (
+        "Only managed land is reported. Land counts as managed, and as remaining in its category, unless the run's"
+        " inputs say otherwise. In 4(IV), a fire of unknown type is reported as a wildfire."
+    ),
+    "Technique": (
+        "A value is either calculated from the data of its own year, or derived from other data by overlap, a"
+        " surrogate, interpolation or a mean."
+    ),
+    "Units": "kt is 1,000 tonnes of the gas, and dm is dry matter. Values are stored unrounded.",
+    "Partial values": (
+        "The column Remarks says what is missing from a value. In .xlsx, the value is also shaded and marked with *."
+    ),
+    "NO": (
+        "Not occurring: the compiler or the burned-area data state NO, or the data cover this land for the whole year"
+        " and show no fire."
+    ),
+    "NE": (
+        "Not estimated. One of these applies: the compiler or the burned-area data state NE; the data do not cover this"
+        " land or these fires; the burned area has no estimate; the gas has no emission factor; or the year is missing,"
+        " or is incomplete and shows no fire."
+    ),
     "IE": "Included elsewhere: the remarks say where.",
-    "NA": "Not applicable: such as counted CO2 on land whose CO2 is a memo item.",
-    "IE,NO and the like": "A sum without a figure lists the keys of its rows.",
-    "C, FX": "Confidential, or left out under the flexibility provisions, as the data or the compiler say.",
+    "NA": "Not applicable: for example, counted CO2 on land whose CO2 is a memo item.",
+    "IE,NO and similar": "A sum that has no value lists the notation keys of its rows.",
+    "C, FX": "Confidential, or left out under the flexibility provisions, as stated in the data or by the compiler.",
 }
 
 
@@ -123,8 +141,13 @@ def _declarations(scope: ReportScope) -> Iterator[_Item]:
 
 def _bases(inventory: Entries) -> Iterator[_Item]:
     gwps = ", ".join(f"{gas} {gwp:g}" for gas, gwp in inventory.gwps.items())
-    yield "CO2 equivalent", f"Global warming potentials over 100 years, of {inventory.gwp_set}: {gwps}."
-    yield "NOx", f"Its mass is counted as {basis}." if (basis := inventory.bases.get("NOx")) else "The run has none."
+    yield "CO2 equivalent", f"Global warming potentials over 100 years, from {inventory.gwp_set}: {gwps}."
+    yield (
+        "NOx",
+        f"Its mass is counted as {basis}."
+        if (basis := inventory.bases.get("NOx"))
+        else "The run does not estimate NOx.",
+    )
 
 
 def _mapping(inventory: Entries) -> Iterator[_Item]:

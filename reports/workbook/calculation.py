@@ -59,7 +59,8 @@ def gwp_sheet(inventory: Entries) -> Worksheet:
             SheetRow([gas, SheetFigure(gwp, is_input=True, name=gwp_name(gas)), gwp_name(gas)])
             for gas, gwp in inventory.gwps.items()
         ],
-        "Every live CO2 equivalent reads these cells. The headings keep the name of the set.",
+        "Every CO2 equivalent that is a formula uses these cells. If you change them, the headings still show the name"
+        " of the original set.",
         keeps_order=True,
     )
 
@@ -83,9 +84,9 @@ def calculation_sheet(inventory: Entries) -> Worksheet:
         "From area to emissions, on managed land",
         headings,
         [SheetRow(list(_cells(year, fire, fires))) for year, fires in inventory.fires.items() for fire in fires],
-        "Area x fuel x fraction burned = dry matter; x factor = emission. Change a blue cell and the tables follow. "
-        "Where fuel or factors vary by pixel, month or region, these are the implied means. "
-        "Where only the fuel consumed is known, the fraction is 1. Do not sort the rows.",
+        "Dry matter = area x fuel x fraction burned. Emission = dry matter x factor. If you change a blue cell, the"
+        " tables are recalculated. Where fuel or factors vary by pixel, month or region, the values are implied means."
+        " Where only the fuel consumed is known, the fraction is 1. Do not sort the rows.",
         len(_LABELS),
         keeps_order=True,
     )
@@ -135,8 +136,8 @@ def _remark(fire: Fire) -> str:
     if not fire.dry_matter_t:
         return "No estimate: it has no fuel"
     if fire.by_mass:
-        return f"Factors: {fire.factor_group}. The activity is a mass or a harvest"
-    moved = f". Its CO2 is filed in {fire.co2_code}" * (fire.co2_code != fire.row_code)
+        return f"Factors: {fire.factor_group}. The activity data are a mass or a harvest"
+    moved = f". Its CO2 is reported in {fire.co2_code}" * (fire.co2_code != fire.row_code)
     return f"Factors: {fire.factor_group}{moved}" + (
         "" if fire.burned_ha else ". Its area is counted with another fuel"
     )

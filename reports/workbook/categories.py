@@ -38,7 +38,9 @@ def entry_of_worksheet(inventory: Entries, year: int, category: IpccCategory) ->
     key = key_of_kinds([*kinds, *(kind for kind in expected if kind.has_fires)])
     remarks = [*inventory.coverage[year].gaps, *_reasons(kinds, bool(fires))]
     if elsewhere:
-        remarks.append(f"{'Other fires' if fires else 'Fires'} on this land are under {', '.join(sorted(elsewhere))}")
+        remarks.append(
+            f"{'Other fires' if fires else 'Fires'} on this land are reported under {', '.join(sorted(elsewhere))}"
+        )
     return Entry(fires, fires, RowStatus(key, all(kind.is_whole for kind in kinds), remarks), "ipcc2006")
 
 

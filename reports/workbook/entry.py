@@ -93,15 +93,15 @@ class Entry:
             if lacking_t := fsum(fire.dry_matter_t or 0 for fire, tonnes in self._tonnes(gas) if tonnes is None):
                 yield f"No {gas} factor for {amount(lacking_t)} t of dry matter"
         if "CO2" in gases and self._tonnes(ELSEWHERE):
-            yield "CO2 that is declared IE is in the changes of carbon stocks"
+            yield "CO2 that is declared IE is included in the carbon stock changes"
 
     def _remarks_on_activity(self) -> Iterator[str]:
         if self._unestimated_ha.value:
             yield f"{amount(self._unestimated_ha.value)} ha have no estimate"
         if self._has_mass:
-            yield f"{'Some of the' if self._with_area else 'The'} activity is a mass or a harvest, with no area"
+            yield f"{'Some of the' if self._with_area else 'The'} activity data are a mass or a harvest, with no area"
         elif self.fires and not self._with_area:
-            yield "Its area is in the row of the vegetation"
+            yield "Its area is included in the row of the vegetation"
         if filled := sorted({fire.technique for fire in self.fires} - {"calculated"}):
             yield f"Filled in ({', '.join(filled)})"
 

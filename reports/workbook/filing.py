@@ -36,8 +36,8 @@ def sector_sheet(inventory: Entries) -> Worksheet:
     return tabulate(
         "Sectors",
         "Totals by sector",
-        "The sums of the sheets CRT 3.E, CRT 3.F and CRT 4(IV), by the cells of the sheet GWP. "
-        "The two sectors are filed apart: their sum is a figure of no reporting table.",
+        "The sums of the sheets CRT 3.E, CRT 3.F and CRT 4(IV). CO2 equivalents use the sheet GWP. The two sectors are"
+        " reported separately, so their sum does not appear in any reporting table.",
         [YEAR, SheetHeading("Code", 7), SheetHeading("Sector", 36)],
         [area_ha(), DRY_MATTER, *emissions(inventory, ("CO2", "CH4", "N2O")), mass(inventory, ELSEWHERE)],
         (
@@ -74,7 +74,7 @@ def filed_tables(inventory: Entries) -> Iterator[Worksheet]:
         inventory,
         "4(IV)",
         "biomass burning in land use, land-use change and forestry",
-        "The activity is the area, or the biomass if some of that has no area in the row.",
+        "The activity data are the area burned. If some biomass in the row has no area, they are the biomass burned.",
         [
             SheetColumn(SheetHeading("Activity data", 15), lambda entry: _described(entry)[0]),
             SheetColumn(SheetHeading("Unit", 7), lambda entry: _described(entry)[1]),

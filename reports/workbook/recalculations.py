@@ -31,8 +31,8 @@ _HEADINGS = (
     SheetHeading("Reason", 60),
 )
 _NOTE = (
-    "The rows whose figure or key has changed, and the total of each sector. In a difference, a key counts as zero. "
-    "The sheet has no formulas."
+    "The rows whose value or notation key has changed, and the total of each sector. In a difference, a notation key"
+    " counts as zero. The sheet has no formulas."
 )
 
 
@@ -47,7 +47,9 @@ def recalculation_sheet(scope: ReportScope, inventory: Entries) -> Worksheet:
         for _, of_year in groupby(map(_without_secret, found), lambda row: (row.baseline, row.year))
         for row in _of_year(inventory, list(of_year), co2e)
     ]
-    note = _NOTE if rows else "There is no baseline for these years: no frozen inventory, and no filed tables."
+    note = (
+        _NOTE if rows else "There is no baseline to compare these years with: no frozen inventory, and no filed tables."
+    )
     return Worksheet("Recalculations", "Recalculations", _HEADINGS, rows, note, label_columns=5)
 
 
@@ -55,7 +57,9 @@ def _without_secret(row: Any) -> Any:
     """A row that is confidential today may have had the same figure in the baseline, so that is withheld too."""
     if row.baseline_tonnes is None or "C" not in (row.notation_key or "").split(","):
         return row
-    reason = ". ".join(filter(None, ["Confidential today, so the baseline's figure is in no total here", row.reason]))
+    reason = ". ".join(
+        filter(None, ["Now confidential, so the baseline's value is not included in any total here", row.reason])
+    )
     return row._replace(baseline_tonnes=None, baseline_key="C", difference_t=None, reason=reason)
 
 

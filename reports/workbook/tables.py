@@ -35,8 +35,8 @@ def summary_sheet(inventory: Entries) -> Worksheet:
     return tabulate(
         "Summary",
         "All fires (IPCC category 3.C.1)",
-        "Managed land. Each year is the sum of worksheets 3.C.1.a to d. It is also the sum of tables 3.E, 3.F and "
-        f"4(IV), which hold the same fires. Its memo item of CO2 follows {_SYSTEMS[inventory.system]}.",
+        "Managed land. Each year is the sum of worksheets 3.C.1.a to d. It is also the sum of tables 3.E, 3.F and"
+        f" 4(IV), which cover the same fires. The CO2 memo item follows the rules of {_SYSTEMS[inventory.system]}.",
         [YEAR],
         _overview(inventory),
         (Line([year], entry_of_country(inventory, year)) for year in inventory.fires),
@@ -58,8 +58,8 @@ def worksheets(inventory: Entries) -> Iterator[Worksheet]:
         yield tabulate(
             category.code,
             f"IPCC worksheet {category.code}: biomass burning in {category.title.lower()}",
-            "Emission (kt) = A x MB x Cf x factor / 1,000,000, where A leaves out the area without estimate. "
-            "Where the method knows only the fuel consumed, MB is that and Cf is 1.",
+            "Emission (kt) = A x MB x Cf x factor / 1,000,000, where A excludes the area without an estimate. If the"
+            " method gives only the fuel consumed, MB is the fuel consumed and Cf is 1.",
             [YEAR, SheetHeading("Subcategory", 40)],
             columns,
             _worksheet_lines(inventory, category),
@@ -70,7 +70,7 @@ def unfccc_tables(inventory: Entries) -> Iterator[Worksheet]:
     labels = [YEAR, SheetHeading("Code", 9), SheetHeading("Category", 12), SheetHeading("Type of fire", 18)]
     gases = ("CH4", "N2O")
     results = [DRY_MATTER, *factors(inventory, gases, "kg/t dm"), *emissions(inventory, (*gases, "CO2"))]
-    added = "The UNFCCC's table has no CO2. That which counts is in 4(IV), and so is organic soil."
+    added = "The UNFCCC's table has no column for CO2. Counted CO2 and organic soil are reported in 4(IV)."
     yield tabulate(
         "3.E",
         "UNFCCC table 3.E: prescribed burning of savannas",
@@ -91,8 +91,8 @@ def unfccc_tables(inventory: Entries) -> Iterator[Worksheet]:
     yield tabulate(
         "4(IV)",
         "UNFCCC table 4(IV): biomass burning in land use, land-use change and forestry",
-        "Factors are per hectare that has an estimate. Where CO2 is already a loss of carbon stock in tables 4.A to "
-        "4.F, declare it as IE.",
+        "The factors are per hectare of burned area that has an estimate. If the CO2 is already reported as a loss of"
+        " carbon stock in tables 4.A to 4.F, declare it as IE.",
         labels,
         [
             area_ha(),
@@ -108,8 +108,8 @@ def unfccc_tables(inventory: Entries) -> Iterator[Worksheet]:
 def region_sheet(inventory: Entries) -> Worksheet:
     regions = sorted({region for region, _ in (*inventory.region_coverage, *inventory.region_fires)})
     note = (
-        "Managed land. Each zone set holds all of the country's fires, so add up one set only. "
-        "These figures do not follow changes to the sheet Calculation."
+        "Managed land. Each zone set includes all of the country's fires, so add up only one set. These values do not"
+        " change when you edit the sheet Calculation."
     )
     return tabulate(
         "Regions",

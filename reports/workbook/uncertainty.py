@@ -19,11 +19,12 @@ _PERCENT_AT_95 = 196
 
 _CHOSEN = "run = %(run)s AND country = %(country)s AND year = ANY(%(ends)s) AND species = ANY(%(species)s)"
 _NOTE = (
-    "Percentages are half of the 95 % interval. The interval and its combined percentage are by the approach that "
-    "the row names: 2 is Monte Carlo. All else is by error propagation. Its interval is symmetric, so one "
-    "that is wider than ±100 % is cut off at 0. Rows share errors, so those of a sum are not "
-    "those of its rows added in quadrature. In a trend, errors of area are new each year and all others are not. "
-    "Its table says what a starred figure lacks. Nothing here follows the sheet Calculation."
+    "Percentages are half of the 95 % interval. The interval and the combined percentage use the approach named in the"
+    " row (2 is Monte Carlo). All other values use error propagation. It gives a symmetric interval, so an interval"
+    " wider than ±100 % is cut off at 0. Rows share errors, so the error of a sum is not the errors of its rows added"
+    " in quadrature. In a trend, errors of area are independent between years, and all other errors are the same in"
+    " both years. A value with * is incomplete: see the remarks in its table. This sheet does not change when you edit"
+    " the sheet Calculation."
 )
 
 _Effects = dict[tuple[str, str], list[float]]
@@ -78,7 +79,7 @@ def _ends(inventory: Entries) -> list[int]:
 def _title(ends: list[int], has_trend: bool) -> str:
     if ends[0] == ends[1]:
         return f"Uncertainty in {ends[0]}, which is both the first and the last year"
-    trend = "and of the trend" if has_trend else "which are not whole and give no trend"
+    trend = "and of the trend" if has_trend else "with no trend because they are incomplete"
     return f"Uncertainty in the first year ({ends[0]}) and the last ({ends[1]}), {trend}"
 
 

@@ -70,7 +70,7 @@ def test_a_wrong_declaration_is_refused(work, entries, words):
 
 def test_a_figure_that_is_declared_confidential_is_not_exported(work):
     declare(work, {"key": "C", "quantity": "burned_ha"}).update()
-    assert f"would show figures of {ROW} in 2019" in work.command("export", "tier1", work.folder / "{year}.xlsx").stderr
+    assert f"would show values for {ROW} in 2019" in work.command("export", "tier1", work.folder / "{year}.xlsx").stderr
 
 
 def test_the_key_of_co2_holds_without_a_factor_in_every_output(work):

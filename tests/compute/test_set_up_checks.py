@@ -55,7 +55,7 @@ def test_a_part_of_a_country_across_a_parallel_with_an_idle_override(work):
 
     page = Page(work)
     assert "Part of Chile, 2020" in page.text
-    assert "Not a national total. These figures are for 2.9 % of the area of Chile" in page.cautions
+    assert "Not a national total. These results cover 2.9 % of the area of Chile" in page.cautions
     assert "No fire uses" in page.cautions and "by latitude alone" in page.cautions
 
 
@@ -68,7 +68,7 @@ def test_co2_is_a_memo_item_by_the_mapping_of_each_system(work):
     work.update()
     assert dict(work.rows(by_system)) == {"crt": False, "ipcc2006": True}
     assert work.one(memo) == 0 and "follows crt" in warnings(work)["co2_accounting"]
-    counted, interval, _ = Page(work).table("Emissions by gas")["CO₂ that counts"]
+    counted, interval, _ = Page(work).table("Emissions by gas")["Counted CO₂"]
     assert (counted, interval) == ("11.3", "1.59 to 21.0")  # 1.96 times the root of 20, 38.6 and 5.9 % squared
 
     work.top["reporting"]["system"] = "ipcc2006"

@@ -209,12 +209,12 @@ def test_what_cannot_be_written_is_refused(work):
     project(work, "2019,pine,50,, 2020,pine,100,,", {"pine": PINE}, reporting=secret).update()
     for name, options, words in (
         ("crt.xlsx", {}, "has no {year}"),
-        ("{year}.xlsx", {"species": ["CH4"]}, "--species has no use"),
-        ("{year}.xlsx", {"degrees": 1}, "--degrees has no use"),
+        ("{year}.xlsx", {"species": ["CH4"]}, "--species cannot be used"),
+        ("{year}.xlsx", {"degrees": 1}, "--degrees cannot be used"),
         ("{year}.xlsx", {"years": [2019, 2021]}, "nothing for 2021"),
-        ("{year}.xlsx", {"countries": ["ZMB", "AGO"]}, "of one country"),
+        ("{year}.xlsx", {"countries": ["ZMB", "AGO"]}, "for one country only"),
         ("{year}.xlsx", {"countries": ["AGO"]}, "does not cover"),
-        ("{year}.xlsx", {}, "figures of 4(IV).A.1.b in 2020, which you declare confidential"),
+        ("{year}.xlsx", {}, "values for 4(IV).A.1.b in 2020, which you have declared confidential"),
     ):
         with pytest.raises(InputError) as refusal:
             export(work.database, "national", work.folder / name, **options)

@@ -49,7 +49,7 @@ def test_tables_and_grids_by_day(work):
         freeze_run(connection, "tier1", "kept")
     assert by_day(grid(work, run="kept", daily=True, **ONLY_CH4)) == expected
     work.rows("DELETE FROM piece_day_cells WHERE piece_id IN (SELECT id FROM piece JOIN runs USING (run_id))")
-    with pytest.raises(DatabaseError, match="have CH4 in 2020-09, but on no day"):
+    with pytest.raises(DatabaseError, match="have emissions of CH4 in 2020-09, but none of their days"):
         grid(work, daily=True, **ONLY_CH4)
 
 
@@ -83,11 +83,11 @@ def test_fires_are_chosen_in_every_format(work):
         ("a.nc", {"fires": [large], "without_fires": [small]}, "cannot be used together"),
         ("a.nc", {"fires": [october], "daily": True, "last_day": "2020-09"}, "is outside the chosen days"),
         ("a.yaml", {"fires": [large]}, "--fire cannot be used with primap2"),
-        ("{year}.xlsx", {"without_fires": [large]}, "--without-fire cannot be used with the tables of the CRT"),
+        ("{year}.xlsx", {"without_fires": [large]}, "--without-fire cannot be used with the CRT tables"),
         ("a.gpkg", {"daily": True}, "--daily cannot be used with a GeoPackage"),
         ("a.nc", {"first_day": "2020-09"}, "Add --daily"),
         ("a.csv", {"daily": True, "last_day": "2020-11"}, "has 2020-09-01 to 2020-10-31"),
-        ("a.csv", {"daily": True, "first_day": "2021"}, "leave no day"),
+        ("a.csv", {"daily": True, "first_day": "2021"}, "has no days between --from and --to"),
         ("a.csv", {"daily": True, "first_day": "2020-10", "last_day": "2020-09"}, "Swap"),
     ):
         with pytest.raises(InputError, match=message):

@@ -72,8 +72,8 @@ def test_one_month_gives_totals_by_hand_and_says_what_they_lack(work):
     page = Page(work, gwp="AR4")
 
     gases = page.table("Emissions by gas, 2020 (1 of 12 months complete)")
-    assert gases["CO₂ that counts"][0] == "8.55"
-    assert gases["CO₂ that is a memo item"][0] == "1.13"
+    assert gases["Counted CO₂"][0] == "8.55"
+    assert gases["CO₂, memo item"][0] == "1.13"
     assert gases["CH₄"][::2] == ["0.0384", "0.960"]  # 38.398 t, times 25
     assert gases["N₂O"][::2] == ["0.00123", "0.366"]  # 1.229 t, times 298
     total, interval, _ = gases["Total, CO₂ equivalent (AR4)"]
@@ -91,11 +91,11 @@ def test_one_month_gives_totals_by_hand_and_says_what_they_lack(work):
         "NE",
     ]
     assert "9.87" not in page.html.partition("<section")[0] and "Method IPCC Tier 1" in page.text
-    assert "counted in 4(IV).A. If the changes" in page.cautions and "miss small fires" in page.cautions
+    assert "counted in 4(IV).A. If the carbon stock changes" in page.cautions and "miss small fires" in page.cautions
 
     assert "No data for 2020-01 to 2020-07, 2020-09 to 2020-12" in page.cautions
     assert "Not a national total" in page.cautions
-    assert "leave out 100 ha, which is 33.3 % of all that burned" in page.cautions
+    assert "No emissions are estimated for 100 ha, which is 33.3 % of the area burned" in page.cautions
     assert "Synthetic" not in page.cautions
     assert page.table("By category")["Other"][:4] == ["100", "100", "NE", "NE"]
     assert page.labels("Seasonal cycle").count("no data") == 2 * 2  # before August, and after it
@@ -120,13 +120,13 @@ def test_a_missing_year_is_not_a_year_without_fire(work):
     assert page.table("Emissions by gas, 2020")["CH₄"][-1] == "0.0133"  # (1.61 + 0 + 38.398) / 3
     assert "There is no data for 2019, 2021" in page.cautions and "no fire in 2018" in page.cautions
     assert "When it burned" not in page.text and "Recalculations" not in page.text
-    assert "Agriculture has too few years to judge a trend: 3 whole years" in page.text
+    assert "Agriculture has too few years to test for a trend. It has 3 complete years" in page.text
     regions = page.table("By region")
     assert [regions[name][3] for name in ("East", "West", "Total")] == ["99.2", "0.8", "100.0"]  # 9,864.6 and 84.0 t
 
     unburned = Page(work, years=[2018])
     assert unburned.table("Emissions by gas, 2018")["Total, CO₂ equivalent (AR5)"][0] == "NO"
-    assert "no factor was used" in unburned.text
+    assert "no emission factor was used" in unburned.text
 
 
 def test_warnings_are_of_the_country_of_the_report(work):
@@ -140,8 +140,8 @@ def test_warnings_are_of_the_country_of_the_report(work):
     angola, zambia = Page(work, country="AGO"), Page(work, country="ZMB")
 
     assert "Synthetic data" in angola.cautions and "without an estimate" not in angola.cautions
-    assert "100 % of all that burned" in zambia.cautions
-    assert "at most 50 % (2020-08)" in zambia.cautions and "Unobserved" not in angola.cautions
+    assert "100 % of the area burned" in zambia.cautions
+    assert "The highest share was 50 % (2020-08)" in zambia.cautions and "Unobserved" not in angola.cautions
     assert "Failed check: files loaded" in angola.cautions and "burn_2020-09.tif" in angola.cautions
     assert zambia.table("Emissions by gas")["Total, CO₂ equivalent (AR5)"][0] == "NE"
 
@@ -158,14 +158,24 @@ def test_comparisons_show_keys_caveats_and_reasons(work):
     page = Page(work, "own")
 
     assert "Method IPCC equation 2.27 (Tier 1, Tier 2)" in page.text
-    assert page.text.count("Circular") == 1 and "those that FAOSTAT's own figures imply" in page.text
-    assert "On the same burned area, and so no check of it: tier1" in page.text
-    assert page.table("Beside Tier 1")["CH₄"] == ["0.0752", "0.0384", "1.96"]
-    assert page.table("beside the other")["tier1 †"] == ["2020", "0.0752", "0.0384", "+0.0368", "0", "+0.0368", "0"]
+    assert (
+        page.text.count("This comparison is circular") == 1 and "the ones that FAOSTAT's own numbers imply" in page.text
+    )
+    assert "The comparison with tier1 does not check the burned area" in page.text
+    assert page.table("Comparison with the Tier 1")["CH₄"] == ["0.0752", "0.0384", "1.96"]
+    assert page.table("compared with the other")["tier1 †"] == [
+        "2020",
+        "0.0752",
+        "0.0384",
+        "+0.0368",
+        "0",
+        "+0.0368",
+        "0",
+    ]
     methane, nitrous = page.rows("Beside “nir”")
     assert methane[1:6] == ["CH₄ (kt) †", "2020", "0.0736", "0.147", "0.500"]
     assert nitrous[4] == "IE" and "IE: included elsewhere" in page.text
-    assert "Not like for like: the run covers 1 of 12 months" in page.text
+    assert "Not directly comparable: the run covers 1 of 12 months" in page.text
 
 
 def test_a_frozen_inventory_keeps_its_figures_and_shows_what_changed(work):
@@ -203,8 +213,8 @@ def test_statistics_without_land_cover_and_a_method_without_co2(work):
     page = Page(work)
 
     assert [row[1] for row in page.rows("By region")] == ["3,000", "1,000", "4,000"]
-    assert page.table("Emissions by gas")["CO₂ that counts"][0] == "NE"
-    assert "no factors for CO₂" in page.cautions and "the map does not locate fires" in page.text
+    assert page.table("Emissions by gas")["Counted CO₂"][0] == "NE"
+    assert "no emission factors for CO₂" in page.cautions and "the map does not show where the fires were" in page.text
 
 
 def test_perimeters_say_that_coverage_is_assumed(work):
@@ -215,8 +225,8 @@ def test_perimeters_say_that_coverage_is_assumed(work):
     work.update()
     page = Page(work)
 
-    assert "Coverage is assumed" in page.cautions and "reach only" not in page.cautions
-    assert "Not a national total. These figures are for 6.3 % of the area of Zambia" in page.cautions
+    assert "Coverage is assumed" in page.cautions and "cover only" not in page.cautions
+    assert "Not a national total. These results cover 6.3 % of the area of Zambia" in page.cautions
     assert "Aug" in page.labels("Seasonal cycle")
 
 
@@ -275,7 +285,7 @@ def test_land_that_a_table_lacks_is_not_estimated(work):
     work.update()
     page = Page(work)
 
-    assert "no figure for forest in 2019; shrubland, savanna, grassland, wetland in 2019 to 2020; " in page.cautions
+    assert "no value for forest in 2019; shrubland, savanna, grassland, wetland in 2019 to 2020; " in page.cautions
     assert "cropland in 2020" in page.cautions
     assert page.table("By category")["Cropland"][:3] == ["NE"] * 3
 

@@ -76,7 +76,7 @@ def test_a_joined_series_as_a_chapter(work):
 
     agriculture, land, area = chapter.styled("Key Figure")
     assert agriculture.startswith("Agriculture (3.E and 3.F), 2020: 6.69 kt CO₂ eq (AR5). 95\xa0% interval: ")
-    assert land.startswith("Land use (4(IV)), 2020: 47.6 kt") and "32,000 ha. 8,000 ha more on unmanaged" in area
+    assert land.startswith("Land use (4(IV)), 2020: 47.6 kt") and "32,000 ha. 8,000 ha more burned on unmanaged" in area
     assert "Rising from 2009 to 2020: +3.97 kt a year" in land
     months = {years: rest[:2] for years, rest in chapter.table("Completeness").items()}
     assert (months["2010 (i)"], months["2011 (o)"]) == (["0", "Forest, savanna"], ["12", DASH])
@@ -86,7 +86,7 @@ def test_a_joined_series_as_a_chapter(work):
     rows = chapter.table("the rows of 4(IV)")
     assert rows["4(IV).D.1.a"][-1] == "Wet  </w:t> & <b>." and "unknown type" in rows["4(IV).A.1.b"][-1]
     assert ["CO₂", "4(IV).A"] in [row[:2] for row in chapter.rows("What the compiler declared")]
-    assert "8,000 ha in 2020 (20\N{NO-BREAK SPACE}% of all that burned)" in chapter.text
+    assert "8,000 ha in 2020 (20\N{NO-BREAK SPACE}% of the total area burned)" in chapter.text
     assert "counted twice" not in chapter.text and "small fires" not in chapter.text and "wetland" not in chapter.text
 
     areas = {year: row[0] for year, row in chapter.table("Land use by year").items()}
@@ -97,7 +97,9 @@ def test_a_joined_series_as_a_chapter(work):
         ("2011 (o)", "3,000"),
         ("2012", "4,000"),
     ]
-    assert ["2009, 2011", "Overlap (o)", "old", "2.00"] in [row[1:5] for row in chapter.rows("How each year was made")]
+    assert ["2009, 2011", "Overlap (o)", "old", "2.00"] in [
+        row[1:5] for row in chapter.rows("How each year was estimated")
+    ]
     trends = chapter.table("Trend over")
     assert [trends["Land use"][place] for place in (0, 1, -1)] == ["11", "+3.97", "Rising"]
     assert trends["Agriculture"][-1] == "No significant trend" and "for land use: 2008, 2010" in chapter.text

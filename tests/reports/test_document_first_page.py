@@ -27,7 +27,7 @@ def test_neighbouring_years_without_a_bar_share_a_label():
 @pytest.mark.parametrize(
     ("name", "detail", "brief"),
     [
-        ("filed_reasons", "3.E: none.\n3.F: none.", "Some IE or NE keys have no reason."),
+        ("filed_reasons", "3.E: none.\n3.F: none.", "Some of the notation keys IE and NE have no reason."),
         ("new_check", "3.E: odd.\n3.F: odd.", "This check gave a warning."),
         ("new_check", "Two are odd. " + "This one is. " * 20, "Two are odd."),
     ],

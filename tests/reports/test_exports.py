@@ -263,7 +263,7 @@ def test_a_frozen_inventory_is_exported_as_it_was(work):
 def test_a_failure_halfway_leaves_no_short_file(two_cells):
     two_cells.rows("DELETE FROM piece_cells WHERE country = 'AGO'")
     for name in ("fires.nc", "fires.gpkg"):
-        with pytest.raises(DatabaseError, match="AGO has CH4 in 2020-08, but no cell has"):
+        with pytest.raises(DatabaseError, match="AGO has emissions of CH4 in 2020-08, but none of its grid cells"):
             write(two_cells, name, species=["CH4"])
     assert not list((two_cells.folder / "out").iterdir())
 
@@ -272,7 +272,7 @@ def test_a_wrong_request_names_its_fix_and_writes_nothing(work):
     work.simple().run["cell_degrees"] = 30
     work.update()
     for name, options, message in (
-        ("a.shp", {}, r"a.shp names no known format.\nEnd the name in one of .nc"),
+        ("a.shp", {}, r"a.shp does not have the extension of a known format.\nEnd the name in one of .nc"),
         ("a.nc", {"primap2": True}, r"End the name in .yaml"),
         ("a.nc", {"run": "tier"}, r'no run "tier".*\nDid you mean "tier1"'),
         ("a.nc", {"species": ["CH5"]}, r'no species "CH5".\nDid you mean "CH4"'),
@@ -333,7 +333,7 @@ def test_a_run_without_cells_gives_tables_and_no_grid(work):
 
     for run, cause in (("table", "a table without outlines"), ("joined", "a joined series")):
         for name, degrees in (("a.nc", None), ("a.tif", None), ("a.gpkg", None), ("a.csv", 1)):
-            with pytest.raises(InputError, match=f"{cause}, so it has no cells"):
+            with pytest.raises(InputError, match=f"{cause}, so it has no grid cells"):
                 export(work.database, run, work.folder / name, degrees=degrees)
     (path,) = export(work.database, "joined", work.folder / "joined.csv", species=["CH4"])
     rows = pd.read_csv(path).query("category == 'savanna'")

@@ -21,7 +21,7 @@ def test_the_seasonal_cycle_leaves_out_a_share_of_its_own_years(work):
     )
     assert work.rows(f"{query} WHERE month = 8") == [([2020], 300, approx(4.83), 0.25)]
     assert "Left out: 25 % of the area in 2020, " in (text := Page(work, "joined").text)
-    assert "The data of 2019 give no complete single month." in text
+    assert "There are no complete monthly data for 2019." in text
 
 
 def test_a_crop_is_compared_with_its_own_default(work):
@@ -37,7 +37,10 @@ def test_a_crop_is_compared_with_its_own_default(work):
     assert work.rows(query) == [approx(((100 * 10 + 200 * 3 + 100 * 4) / 400, default_t / 400))]
     assert work.one("SELECT tier1_tonnes FROM ipcc_comparison WHERE species = 'CH4'") == approx(default_t * 2.7e-3)
     page = Page(work, "crops")
-    assert page.rows("Implied values")[1][:3] == ["Cropland", "5.00", "6.25"] and "so Tier 1 lacks them" in page.text
+    assert (
+        page.rows("Implied values")[1][:3] == ["Cropland", "5.00", "6.25"]
+        and "so Tier 1 does not include them" in page.text
+    )
 
 
 def test_tier_1_is_compared_only_for_fires_that_have_the_gas_on_both_sides(work):
@@ -56,7 +59,7 @@ def test_tier_1_is_compared_only_for_fires_that_have_the_gas_on_both_sides(work)
     ]
     assert work.one("SELECT sum(tonnes) FROM tier1_emissions WHERE species = 'CO2'") == approx(1129.1)
     page = Page(work, "own")
-    rows = page.table("Beside Tier 1")
+    rows = page.table("Comparison with the Tier 1")
     assert rows["CO₂"][:3] == ["2.26", "1.13", "2.00"] and rows["CO₂"][-1] == "11.9"
     assert rows["CH₄"][:2] == ["0.0161", "0.0432"]  # without the barley, which has no area
     assert "Left out for CO₂: all fires of forest" in page.text and "some fires of savanna" in page.text
@@ -80,5 +83,5 @@ def test_a_sector_marks_the_activity_that_is_scaled(work):
     work.update()
     page = Page(work, "joined", sector="agriculture")
     assert re.search(r"Area burned \(ha\) Category 2019 \(o\) 2020 3.E.2 [^\d]+ 200.0 600.0 Not calculated", page.text)
-    assert "the value is implied" in page.text
+    assert "the value is calculated backwards" in page.text
     assert "Global Wildfire Information System" not in Page(work, "new").text  # it has no record of this country

@@ -127,7 +127,7 @@ def test_the_form_of_hemcos_files(work):
     expected[[8, 10, 30]] = 3, 1, 2
     assert tonnes_by_day(fluxes, "CO") == approx(expected * CO_T, rel=1e-5)
     assert tonnes_by_day(fluxes, "BC") == approx(expected * 0.7 * 0.37, rel=1e-5)  # FINN's factor for grassland
-    assert "no factor for SO2, NH3, BC, OC, NMOC. Each is the run's dry matter times" in fluxes.warnings
+    assert "no factor for SO2, NH3, BC, OC, NMOC. Each is calculated as the dry matter times" in fluxes.warnings
 
     rows = {row[8]: row for row in map(str.split, lines.read_text().splitlines()) if row[0] != "#"}
     assert " ".join(rows["CO"]) == "0 FIRELEDGER_CO fires.nc CO 2020/1-12/1-31/0 EFY xy kg/m2/s CO 75 5 3"
@@ -198,12 +198,12 @@ def test_missing_months_are_refused(work):
         with pytest.raises(InputError, match=f"incomplete for {gaps}.*\n.*--from 2019-12-01 --to 2020-02-29"):
             write(work, name, **options)
     for name, options, message in (
-        ("a.txt", MOZART, r'holds one year.*\n.*"a-{year}.txt"'),
+        ("a.txt", MOZART, r'covers only one year.*\n.*"a-{year}.txt"'),
         ("a b.nc", HEMCO, "without spaces"),
         ("a.txt", HEMCO, "End the name in .nc"),
         ("a.txt", {"model": "finn"}, "one of mozart, saprc, geoschem"),
         ("a.txt", MOZART | {"degrees": 1}, "--degrees cannot be used"),
-        ("a.nc", HEMCO | {"mechanism": "saprc"}, "only to FINN's text"),
+        ("a.nc", HEMCO | {"mechanism": "saprc"}, "only to FINN text files"),
         ("a.nc", HEMCO | {"species": ["ACETT"]}, 'Did you mean "ACET"'),
         ("a.nc", {"model": "hemko"}, 'Did you mean "hemco"'),
     ):
@@ -254,7 +254,7 @@ def test_coarse_burned_area_is_warned_of_and_no_zones_give_no_mask(work, caplog)
     work.run.update(zones=[], inputs=inputs, daily="even", cell_degrees=0.02, uncertainty={"draws": 0})
     work.update()
     assert text(work).AREA.sum() == approx(900.03e4)
-    assert "pixels of about 0.25 degrees" in caplog.text and "under 50 m2. That is 30 rows" in caplog.text
+    assert "pixels of about 0.25 degrees" in caplog.text and "under 50 m2. This affects 30 rows" in caplog.text
     path, _ = write(work, "a.nc", **HEMCO, degrees=0.5, species=["CO"])
     fluxes = xr.load_dataset(path)
     assert fluxes.lon.values[[0, -1]].tolist() == [-179.75, 179.75]

@@ -311,8 +311,8 @@ def test_recalculations_are_those_of_the_reporting_rows(work):
         assert page.table("Change by gas")["CH₄"] == ["3.76", "0.940", figure(-2.82), figure(-75)]
         ((code, years, _, before, today, *_, reason),) = page.rows("The rows that changed")
         assert [code, years, before, today, reason] == ["4(IV).A.1.b", "2020", "1,420", "40.1", reasons[0]["reason"]]
-        keys = page.table("The keys that changed")
-        assert keys["4(IV).D.1.a, 4(IV).D.1.b, 4(IV).D.2.a, 4(IV).D.2.b"][2:] == ["NE", "NO", "None is given"]
+        keys = page.table("The notation keys that changed")
+        assert keys["4(IV).D.1.a, 4(IV).D.1.b, 4(IV).D.2.a, 4(IV).D.2.b"][2:] == ["NE", "NO", "No reason is given"]
         assert keys["4(IV).A.1.b"][1:4] == ["CO₂", "A figure", "IE"]
 
 
@@ -332,7 +332,7 @@ def test_a_joined_series_lists_what_each_run_gave_and_what_was_left_out(work):
         connection.execute(insert, [None, "old", None, None, "an earlier part has it"])
         connection.execute(insert, [None, "national", "calculated", None, None])
     page = Page(work, "joined")
-    assert page.rows("What each run gave") == [
+    assert page.rows("What each run contributed") == [
         ["4(IV).A.1.b", "Forest", "2019 to 2020", "national", "200", "4.00", "Overlap", "2.00"],
         ["Unmanaged", "Forest", "2019 to 2020", "national", "200", "4.00", "Calculated", DASH],
     ]
@@ -351,7 +351,7 @@ def test_an_inventory_frozen_with_one_row_for_settlements_keeps_it(work):
     page, book = Page(work, "early"), workbook(work, "early")
     for codes in (list(page.table("the rows of 4(IV)")), [each["Code"] for each in rows(book, "CRT 4(IV)")]):
         assert [code for code in codes if re.match(r"4\(IV\)\.[EFH]", code)] == ["4(IV).E", "4(IV).F"]
-    assert "No greenhouse gas has changed" in page.text and "The keys that changed" not in page.text
+    assert "No greenhouse gas has changed" in page.text and "The notation keys that changed" not in page.text
 
 
 def test_totals_and_gases_that_a_run_lacks(work):
@@ -396,7 +396,7 @@ def test_a_caution_names_the_fires_that_are_missing(work):
     work.update()
     cautions = Page(work, "national").cautions
     assert "for shrubland, savanna, grassland in 2019 to 2020; wetland (C) in 2020." in cautions
-    assert "no figure for wildfires and some controlled burning of cropland (NE) in 2019 to 2020." in cautions
+    assert "no value for wildfires and some controlled burning of cropland (NE) in 2019 to 2020." in cautions
 
 
 def test_the_mean_fuel_of_a_stratum_leaves_out_dry_matter_without_an_area(work):

@@ -66,7 +66,7 @@ def test_text_under_no_known_heading_is_kept_with_a_warning():
 
 
 def test_a_missing_file(tmp_path):
-    with pytest.raises(InputError, match=r"land\.md, is not found"):
+    with pytest.raises(InputError, match=r"land\.md, was not found"):
         read_own_text(tmp_path / "land.md")
 
 

@@ -75,14 +75,16 @@ def test_each_chapter_holds_its_own_sector_and_names_what_is_implied(work):
         ["1990, 2022 and 2023", "Dry matter from the activity data", "2 to 4", "2"]
     ]
     assert land.table("(t dry matter/ha), by year") == {"pine": ["10.00", "30.00", "20.00"]}
-    assert "The CO₂ of 4(IV).A.1.b is included in the changes of carbon stocks" in land.text
+    assert "The CO₂ of 4(IV).A.1.b is included in the carbon stock changes" in land.text
 
     # 2022 has a new fuel, but still the stratum's implied factors.
-    assert land.rows("rest on implied values") == [["4(IV).A.1.b", "pine", "1990 and 2022", "[1]"]]
+    assert land.rows("that use implied values") == [["4(IV).A.1.b", "pine", "1990 and 2022", "[1]"]]
     assert "is used for 4(IV).A.1.b in 2023. No tier is claimed for 4(IV).A.1.b in 1990 and 2022" in land.text
     assert "is circular" in land.text and FILED in land.text
     page = (work.folder / "land.html").read_text(encoding="utf-8")
-    assert "A fuel &lt;survey&gt;." in page and "rest on implied values" in page and "Views: crt_cells" not in land.text
+    assert (
+        "A fuel &lt;survey&gt;." in page and "that use implied values" in page and "Views: crt_cells" not in land.text
+    )
     assert "Files and their checksums" in page and "Wheat" not in page
 
     both = Chapter(work.folder / "both.docx")
@@ -100,7 +102,7 @@ def test_a_change_of_the_text_writes_the_report_again(work):
     assert [path.name for path in work.update().reports] == ["land.docx", "land.html"]
     assert "A biomass map." in chapters(work)[0].text
     (work.folder / "land.md").unlink()
-    assert re.search(r'report "land": its text, .*land\.md, is not found', work.error())
+    assert re.search(r'report "land": the file with your own text, .*land\.md, was not found', work.error())
     assert "A biomass map." in chapters(work)[0].text
 
 
@@ -131,7 +133,7 @@ def test_the_review_of_a_filed_series_is_cut_to_the_sector(work):
     assert work.command("report").returncode == 0
     land, crops = chapters(work)
     assert land.table("Automatic checks")[
-        "The fuel and factors that the submission implies do not jump between years"
+        "The fuel and factors that the submission implies do not change sharply between years"
     ] == ["Passed in this sector"]
     assert "no reason for IE" in land.text and "no reason for NE" not in land.text and "900 ha" in land.text
     assert not re.search(r"Explain these|Give it|Find out", land.text + crops.text)
@@ -200,5 +202,5 @@ def test_a_withheld_crop_leaves_land_use_whole_and_moved_co2_is_explained(work):
     work.update()
     land, crops = chapters(work)
     assert "In 2023 these fires emitted 4.66 kt CO₂ eq" in land.text and "Incomplete years" not in land.text
-    assert "4(IV).A.1.a also holds the CO₂ of the savanna burning in 3.E.1" in land.text
-    assert "2023 (some figures are C)" in crops.everything and "months complete" not in crops.everything
+    assert "4(IV).A.1.a also includes the CO₂ of the savanna burning in 3.E.1" in land.text
+    assert "2023 (some values are C)" in crops.everything and "months complete" not in crops.everything

@@ -184,7 +184,7 @@ def test_a_frozen_inventory_says_what_it_is(work):
     book = workbook(work, "submitted")
     assert row(book, "Summary", 2020)[AREA] == approx(100)
     assert about(book)["Frozen"].endswith('from run "tier1"')
-    assert "no import file" in about(book)["Layout"]
+    assert "not an import file" in about(book)["Layout"]
     assert all("SYNTHETIC" in sheet["A2"].value for sheet in book)
 
 

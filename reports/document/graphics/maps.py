@@ -76,7 +76,7 @@ def draw_map(canvas: Canvas, frames: list[Scene], scale_title: str) -> None:
     """The first frame large, and the others in rows beneath it, on one scale of colours."""
     main, *insets = frames
     limits = _limits(np.concatenate([frame.values for frame in frames]))
-    key = swatch("Zones that the data do not wholly cover", line=GREY, hatch=GREY)
+    key = swatch("Zones that the data do not fully cover", line=GREY, hatch=GREY)
     legend(canvas, [] if all(frame.reached.all() for frame in frames) else [key])
     _draw_frame(canvas, main, limits, (0, canvas.height, canvas.width), is_main=True)
     across = min(len(insets), 2 if canvas.is_narrow else MOST_FRAMES)

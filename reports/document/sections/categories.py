@@ -26,8 +26,8 @@ _VIEWS = "category_totals, completeness"
 
 def categories(inventory: Inventory) -> Section:
     blocks: list[Block] = [
-        "These sums add agriculture to land use, so they are figures of no reporting table. They serve for comparisons"
-        " with other estimates of all fires.",
+        "These sums add agriculture and land use together, so they do not appear in any reporting table. Use them for"
+        " comparison with other estimates of all fires.",
         _by_gas(inventory),
     ]
     blocks += [_by_category(inventory)] if inventory.categories else []
@@ -52,12 +52,12 @@ def _by_gas(inventory: Inventory) -> TableBlock:
     some_is_elsewhere = inventory.has_figure(ELSEWHERE_CO2, inventory.months)
     some_is_outside = any(inventory.has_figure(each, [year]) for each in (MEMO_CO2, ELSEWHERE_CO2))
     rows: list[list[Amount]] = [
-        row("CO₂ that counts", COUNTED_CO2, COUNTED_CO2 if some_is_outside else "CO2", 1),
+        row("Counted CO₂", COUNTED_CO2, COUNTED_CO2 if some_is_outside else "CO2", 1),
         *(row(formula(gas), gas, gas, inventory.potentials[gas].gwp) for gas in ("CH4", "N2O")),
         row(f"Total, CO₂ equivalent ({gwp_set})", CO2E, inventory.co2e, 1),
-        ["Outside the total"],
-        row("CO₂ that is a memo item", MEMO_CO2),
-        *([row("CO₂ that is included elsewhere", ELSEWHERE_CO2)] if some_is_elsewhere else []),
+        ["Not included in the total"],
+        row("CO₂, memo item", MEMO_CO2),
+        *([row("CO₂, included elsewhere", ELSEWHERE_CO2)] if some_is_elsewhere else []),
         *([row("All CO₂", "CO2", "CO2")] if some_is_outside else []),
         *(row(inventory.label(each), each, each) for each in inventory.main_species if each not in GREENHOUSE_GASES),
     ]
@@ -69,10 +69,13 @@ def _by_gas(inventory: Inventory) -> TableBlock:
         *([Column(words(inventory.mean_label), "kt a year", "mixed")] if inventory.mean_label else []),
     ]
     notes = said(
-        "Regrowth takes up the CO₂ of grassland, savanna and cropland, so it is a memo item, unless the land is"
-        " converted or the compiler declares otherwise. That of other land and of organic soil counts.",
+        "Counted CO₂ is the CO₂ that is included in the total. The CO₂ from grassland, savanna and cropland is a memo"
+        " item, because regrowth absorbs it, unless the land is converted or the compiler declares otherwise. The CO₂"
+        " from all other categories and from organic soil is counted.",
         approaches_note({name: inventory.interval(each, year) for each, name in inventory.uncertain.items()}),
-        "The mean holds years that are not calculated." if inventory.mean_label and inventory.marks.note() else None,
+        "The mean includes years that are scaled or filled."
+        if inventory.mean_label and inventory.marks.note()
+        else None,
         "The other species are listed under Methods." if len(inventory.bases) > len(inventory.main_species) else None,
         explain_keys(rows),
     )
@@ -102,15 +105,15 @@ def _by_category(inventory: Inventory) -> TableBlock:
         ]
         for category in (*listed, None)
     ]
-    columns = [Column("Category"), Column("Area burned", "ha"), Column("Of it not estimated", "ha")]
-    codes = "; ".join(f"{each.reporting_category} holds {each.members}" for each in inventory.reporting)
+    columns = [Column("Category"), Column("Area burned", "ha"), Column("Of which not estimated", "ha")]
+    codes = "; ".join(f"{each.reporting_category} includes {each.members}" for each in inventory.reporting)
     return TableBlock(
         f"By category, {inventory.year_label}",
         [*columns, *_mass_columns(inventory), Column("Memo CO₂", "kt")],
         rows,
         f"{_VIEWS}, reporting_categories",
         said(
-            "CO₂ and the total hold only the CO₂ that counts.",
+            "The columns CO₂ and Total include only counted CO₂.",
             f"In {SYSTEMS[inventory.reporting[0].system]}, {codes}.",
             explain_keys(rows),
         ),
@@ -135,5 +138,5 @@ def _by_year(inventory: Inventory) -> TableBlock:
         [*columns, Column("95 % interval", "kt CO₂ eq"), Column("Memo CO₂", "kt")],
         rows,
         f"{_VIEWS}, uncertainty_by_country_year",
-        said(*year_notes(inventory), "CO₂ and the total hold only the CO₂ that counts.", explain_keys(rows)),
+        said(*year_notes(inventory), "The columns CO₂ and Total include only counted CO₂.", explain_keys(rows)),
     )

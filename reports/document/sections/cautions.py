@@ -30,13 +30,13 @@ _FROM_COVERAGE = {"zones_covered", "unobserved_area", "whole_country"}
 _IN_BRIEF = {
     "input_files": "Some input files gave a warning.",
     "outside_zones": "Some burned area lies outside the zones.",
-    "unusual_years": "Some years are far outside the rest of the series.",
+    "unusual_years": "Some years are very different from the rest of the series.",
     "series_left_out": "Some fires in the parts of this series are not in its totals.",
     "filed_factors": "Some fuel values or factors that the submission implies are far from the IPCC's.",
-    "filed_jumps": "Some fuel values or factors that the submission implies jump between years.",
+    "filed_jumps": "Some fuel values or factors that the submission implies change sharply between years.",
     "filed_parameters": "Some parameters in the submission do not give the dry matter that it states.",
     "filed_keys": "Some notation keys of the submission change between years.",
-    "filed_reasons": "Some IE or NE keys have no reason.",
+    "filed_reasons": "Some of the notation keys IE and NE have no reason.",
 }
 """Checks whose findings are lists, or of other places."""
 _MOST_LETTERS = 200
@@ -80,24 +80,24 @@ def unestimated_by_reason(inventory: Inventory) -> dict[str, float]:
 
 def _synthetic(inventory: Inventory) -> Iterator[Caution]:
     if inventory.run.synthetic:
-        yield Caution("Synthetic data", "Made-up data went into these figures. They describe no real place.")
+        yield Caution("Synthetic data", "These numbers were calculated from made-up data. They describe no real place.")
 
 
 def _missing(inventory: Inventory) -> Iterator[Caution]:
     if absent := [year for year in inventory.scope.years if year not in inventory.months]:
-        yield Caution("Missing years", f"There is no data for {years_text(absent)}. That is not the same as no fire.")
+        yield Caution(
+            "Missing years", f"There is no data for {years_text(absent)}. This does not mean that there were no fires."
+        )
     if short := [year for year, months in inventory.months.items() if months < 12]:
         held = {Period(row.year, row.month or ANY): row.complete for row in inventory.coverage if row.year in short}
         every = (Period(year, month) for year in short if Period(year) not in held for month in range(1, 13))
-        in_part = (
-            "Some figures are lacking" if inventory.is_listed else "Only a part of the land was mapped or observed"
-        )
+        in_part = "Some values are missing" if inventory.is_listed else "Only part of the land was mapped or observed"
         gaps = {
             "No data for": [period for period in every if period not in held],
             f"{in_part} in": [period for period in held if not held[period]],
         }
         detail = "".join(f"{start} {describe(periods)}. " for start, periods in gaps.items() if periods)
-        yield Caution("Incomplete years", f"{detail}The figures for {years_text(short)} are not those of a whole year.")
+        yield Caution("Incomplete years", f"{detail}The totals for {years_text(short)} do not cover a complete year.")
 
 
 def _unusual(inventory: Inventory) -> Iterator[Caution]:
@@ -112,8 +112,9 @@ def _unusual(inventory: Inventory) -> Iterator[Caution]:
     if far:
         yield Caution(
             "Implausible burned area",
-            f"The data show {listing(far, 3)}. That is over tenfold outside the country's range,"
-            f" {territory.usual_burning}. Check the unit and the scale, and that they hold all kinds of fire.",
+            f"The data show {listing(far, 3)}. This is more than ten times above or below the country's usual range,"
+            f" {territory.usual_burning}. Check the unit and the scale of the data, and check that they include all"
+            " kinds of fire.",
         )
 
 
@@ -126,9 +127,9 @@ def _part(inventory: Inventory) -> Iterator[Caution]:
     details = said(inventory.scope.part_text)
     if short := {year: share for year, share in reach_by_year(inventory).items() if share < WHOLE_REACH}:
         shares = " to ".join(dict.fromkeys(percent(pick(short.values())) for pick in (min, max)))
-        details.append(f"In {years_text(short)} the burned-area data reach only {shares} of the zones.")
+        details.append(f"In {years_text(short)} the burned-area data cover only {shares} of the zones.")
     if details:
-        yield Caution("Not a national total", f"{' '.join(details)} Fires elsewhere are left out.")
+        yield Caution("Not a national total", f"{' '.join(details)} Fires elsewhere are not included.")
 
 
 def _left_out(inventory: Inventory) -> Iterator[Caution]:
@@ -147,12 +148,15 @@ def _left_out(inventory: Inventory) -> Iterator[Caution]:
                 types = sorted((not _is_unknown(kind), _TYPES[kind.fire_type]) for kind in lacking)
                 named = " and ".join("some " * is_partial + name for is_partial, name in types)
                 fires[f"{named} of {category} ({keys})"].append(year)
-    for title, found, end in (("Not all land", lands, "Fires there are"), ("Not all fires", fires, "They are")):
+    for title, found, end in (
+        ("Some land is missing", lands, "Fires on this land are"),
+        ("Some fires are missing", fires, "These fires are"),
+    ):
         by_years = defaultdict(list)
         for what, years in found.items():
             by_years[years_text(years)].append(what)
         if gaps := "; ".join(f"{', '.join(what)} in {years}" for years, what in by_years.items()):
-            yield Caution(title, f"The run has no figure for {gaps}. {end} left out.")
+            yield Caution(title, f"The run has no value for {gaps}. {end} not included.")
 
 
 def _is_unknown(kind: Kind) -> bool:
@@ -161,8 +165,8 @@ def _is_unknown(kind: Kind) -> bool:
 
 def _listed(inventory: Inventory) -> Iterator[Caution]:
     if {"perimeters", "active fires"} & set(inventory.area_sources):
-        detail = "The burned area comes from a list of fires, which does not say what land was watched."
-        yield Caution("Coverage is assumed", f"{detail} Fires that it lacks are left out.")
+        detail = "The burned area comes from a list of fires, which does not say which land was observed."
+        yield Caution("Coverage is assumed", f"{detail} Fires that are missing from the list are not included.")
 
 
 def _unobserved(inventory: Inventory) -> Iterator[Caution]:
@@ -172,8 +176,8 @@ def _unobserved(inventory: Inventory) -> Iterator[Caution]:
         mean = sum(row.unobserved_ha for row in rows) / sum(row.mapped_ha for row in rows)
         yield Caution(
             "Unobserved land",
-            f"On average {percent(mean)} of the mapped land could not be observed, and at most {percent(share)}"
-            f" ({Period(worst.year, worst.month or ANY)}). Fires there are left out.",
+            f"On average, {percent(mean)} of the mapped land could not be observed. The highest share was"
+            f" {percent(share)} ({Period(worst.year, worst.month or ANY)}). Fires on unobserved land are not included.",
         )
 
 
@@ -185,21 +189,26 @@ def _unestimated(inventory: Inventory) -> Iterator[Caution]:
         if share(worst) <= _NOTABLE_UNESTIMATED:
             return
         reasons = listing(unestimated_by_reason(inventory), 2)
-        at_most = f", and {percent(share(worst))} in {worst}" if len(inventory.months) > 1 else ""
+        at_most = f" ({percent(share(worst))} in {worst})" if len(inventory.months) > 1 else ""
         where = " on managed land" * bool(inventory.unmanaged_note)
         yield Caution(
             "Burned area without an estimate",
-            f"The emissions leave out {figure(inventory.summed(UNESTIMATED))} ha, which is {percent(share())} of all"
-            f" that burned{where}{at_most}: {reasons}.",
+            f"No emissions are estimated for {figure(inventory.summed(UNESTIMATED))} ha, which is {percent(share())}"
+            f" of the area burned{where}{at_most}. Reason: {reasons}.",
         )
 
 
 def _gases(inventory: Inventory) -> Iterator[Caution]:
     if absent := [formula(gas) for gas in GREENHOUSE_GASES if gas not in inventory.bases]:
-        yield Caution("Gases not estimated", f"The run has no factors for {listing(absent)}, which the total lacks.")
+        yield Caution(
+            "Gases not estimated",
+            f"The run has no emission factors for {listing(absent)}, so the total does not include these emissions.",
+        )
     shares = {species: share_without_factor(inventory, species) for species in inventory.main_species}
     if lacking := [f"{formula(species)} ({percent(share)})" for species, share in shares.items() if share]:
-        yield Caution("Factors missing", f"A part of the dry matter burned has no factor for {listing(lacking)}.")
+        yield Caution(
+            "Factors missing", f"Some of the dry matter burned has no emission factor for {listing(lacking)}."
+        )
 
 
 def share_without_factor(inventory: Inventory, species: str) -> float:
@@ -213,7 +222,9 @@ def _no_fire(inventory: Inventory) -> Iterator[Caution]:
     burning = {row.year for row in inventory.fires if row.burned_ha or row.dry_matter_t}
     keyed = {year for year in inventory.months if all(kind.stated_key for kind in inventory.kinds[year])}
     if years := [year for year in inventory.months if year not in burning | keyed]:
-        yield Caution("No fire", f"The data show no fire in {years_text(years)}. An empty file would look the same.")
+        yield Caution(
+            "No fire", f"The data show no fire in {years_text(years)}. An empty input file would give the same result."
+        )
 
 
 def _filled(inventory: Inventory) -> Iterator[Caution]:
@@ -221,8 +232,12 @@ def _filled(inventory: Inventory) -> Iterator[Caution]:
     for year in filter(inventory.marks.letters, inventory.scope.years):
         years_of[inventory.marks.in_words(year)].append(year)
     if years_of:
-        made = "; ".join(f"{years_text(years)} {how}" for how, years in years_of.items())
-        yield Caution("Years that are not calculated", f"In whole or in part: {made}. They are marked, and less sure.")
+        made = "; ".join(f"{years_text(years)} ({how})" for how, years in years_of.items())
+        yield Caution(
+            "Scaled or filled years",
+            f"These years are partly or fully derived from other data: {made}. They are marked with a letter, and are"
+            " more uncertain.",
+        )
 
 
 def _double_counting(inventory: Inventory) -> Iterator[Caution]:
@@ -231,8 +246,8 @@ def _double_counting(inventory: Inventory) -> Iterator[Caution]:
     if counting:
         yield Caution(
             "CO₂ may be counted twice",
-            f"The CO₂ of fires is counted in {', '.join(counting)}. If the changes of carbon stocks in tables 4.A to"
-            " 4.F hold these losses too, report it here as IE (IPCC 2019, Vol. 4, section 2.4).",
+            f"The CO₂ from fires is counted in {', '.join(counting)}. If the carbon stock changes in tables 4.A to 4.F"
+            " also include these losses, report the CO₂ here as IE (IPCC 2019, Vol. 4, section 2.4).",
         )
 
 
@@ -241,9 +256,10 @@ def _small_fires(inventory: Inventory) -> Iterator[Caution]:
         return
     yield Caution(
         "Satellites miss small fires",
-        "Worldwide, MODIS MCD64A1 maps under half of the area that Landsat shows, though about as much in boreal"
-        " forest (Boschetti et al. 2019). South of the Sahara, Sentinel-2 found 1.8 times the area of MODIS in 2016"
-        " (Ramo et al. 2021). These biases are not this country's, and correct nothing here.",
+        "Worldwide, MODIS MCD64A1 maps less than half of the burned area that Landsat shows, although the two are"
+        " similar in boreal forest (Boschetti et al. 2019). South of the Sahara, Sentinel-2 found 1.8 times the burned"
+        " area of MODIS in 2016 (Ramo et al. 2021). These biases were not measured for this country, and are not used"
+        " to correct this report.",
     )
 
 
@@ -253,8 +269,8 @@ def _adjusted(inventory: Inventory) -> Iterator[Caution]:
     if years := {year for run, year in inventory.scope.rows(query) if run == inventory.run.run or (run, year) in used}:
         yield Caution(
             "Adjusted by a reference sample",
-            f"In {years_text(years)} the mapped area and its emissions are scaled to the area that a sample shows."
-            " That takes the missed fires to burn like the mapped ones.",
+            f"In {years_text(years)} the mapped area and its emissions are scaled to the area that was estimated from"
+            " a sample. This assumes that the missed fires burn like the mapped fires.",
         )
 
 

@@ -18,18 +18,20 @@ def circular(inventory: Inventory, names: str, figures: Iterable[Any]) -> str | 
     areas = [row for row in figures if row.quantity == AREA and row.ours and row.theirs]
     same_area = areas and all(math.isclose(row.ours, row.theirs, rel_tol=0.001) for row in areas)
     findings = said(
-        "the default rows of fuel used here are those that FAOSTAT's own figures imply, so the dry matter must agree"
-        " where the area does"
+        "the default fuel values used here are the ones that FAOSTAT's own numbers imply, so the dry matter must agree"
+        " wherever the area agrees"
         if _FAOSTAT.search(names) and _takes_default_fuel(inventory)
         else None,
-        "the source's area is this inventory's within 0.1 %, so both probably come from the same records"
+        "the source's area is within 0.1 % of this inventory's, so both probably come from the same records"
         if same_area
         else None,
-        "the source's area comes from MODIS, so a map from that sensor shares its errors"
+        "the source's area comes from MODIS, so it has the same errors as any other map from that sensor"
         if _FROM_MODIS.search(names) and "map" in inventory.area_sources and not same_area
         else None,
     )
-    return f"Circular, and so no independent check: {'; '.join(findings)}." if findings else None
+    return (
+        f"This comparison is circular, so it is not an independent check: {'; '.join(findings)}." if findings else None
+    )
 
 
 def _takes_default_fuel(inventory: Inventory) -> bool:

@@ -33,7 +33,7 @@ def comparisons(inventory: Inventory) -> Section:
     parts = {
         "IPCC Tier 1": _tier1,
         "Other frozen inventories" if inventory.run.frozen_at else "Other runs": _other_runs,
-        "Published figures": published,
+        "Published estimates": published,
     }
     blocks: list[Block] = []
     for title, part in parts.items():
@@ -78,17 +78,19 @@ def _tier1(inventory: Inventory) -> Iterator[Block]:
     by_mass = any(row.by_mass for row in inventory.activity if row.year == inventory.year)
     lacking = [formula(gas) for gas, own in by_gas.items() if own and gas not in pairs]
     yield TableBlock(
-        f"Beside Tier 1 with its default tables, on the same burned area, {inventory.year_label}",
+        f"Comparison with the Tier 1 defaults for the same burned area, {inventory.year_label}",
         columns,
         [row[: len(columns)] for row in rows],
         "ipcc_comparison",
         said(
-            "Each gas is compared only for the fires that have it on both sides. So the area is the same, and this"
-            " tests only the fuel and the factors.",
+            "Each gas is compared only for the fires that have a value for it in both estimates. The area is therefore"
+            " the same, and the comparison tests only the fuel and the emission factors.",
             *(f"Left out for {in_words(gases)}: {fires}." for fires, gases in gases_of.items()),
-            f"No fire has {in_words(lacking)} on both sides." if lacking else None,
-            "Fires that are given as a mass or a harvest have no area, so Tier 1 lacks them." if by_mass else None,
-            "CO₂ includes any that is a memo item or is reported elsewhere." if "CO2" in pairs else None,
+            f"No fire has a value for {in_words(lacking)} in both estimates." if lacking else None,
+            "Fires that are given as a mass or a harvest have no area, so Tier 1 does not include them."
+            if by_mass
+            else None,
+            "CO₂ includes memo items and CO₂ that is reported elsewhere." if "CO2" in pairs else None,
             inventory.unmanaged_note,
         ),
     )
@@ -122,16 +124,20 @@ def _defaults(inventory: Inventory) -> Iterator[TableBlock]:
             usual = DASH if row.high is None else span(row.low, row.high)
             rows.append([words(row.category), known(row.implied), known(row.ipcc_default), usual, verdict])
     columns = [Column("Category"), Column("This inventory", "", "mixed"), Column("IPCC default", "", "mixed")]
-    columns += [Column("Its range", ""), Column("Position", "")]
+    columns += [Column("IPCC range", ""), Column("Position", "")]
     notes = said(
-        "The range is the default within 1.96 of its published spread, where IPCC gives one.",
-        "The default of cropland is that of each crop that has one, and that of wheat for the rest."
+        "The range is the default ± 1.96 times its published spread, where the IPCC gives one.",
+        "For cropland, each crop uses its own default. Crops that have no default use the default for wheat."
         if "cropland" in inventory.categories
         else None,
     )
     if rows:
         yield TableBlock(
-            f"Implied values beside the defaults, {inventory.year}", columns, rows, "ipcc_default_comparison", notes
+            f"Implied values compared with the IPCC defaults, {inventory.year}",
+            columns,
+            rows,
+            "ipcc_default_comparison",
+            notes,
         )
 
 
@@ -154,8 +160,13 @@ def _other_runs(inventory: Inventory) -> Iterator[Block]:
     caveats = {other.run: _caveat(inventory, other, unestimated.get((other.run, other.year), 0)) for other, _ in pairs}
     labels = [f"{other.run}{' †' * bool(caveats[other.run])}" for other, _ in pairs]
     yield TableBlock(
-        f"{gas} beside the other estimates",
-        [*map(Column, ("Run", "Year")), Column("This inventory", "kt"), Column("That run", "kt"), *differences.COLUMNS],
+        f"{gas} compared with the other estimates",
+        [
+            *map(Column, ("Run", "Year")),
+            Column("This inventory", "kt"),
+            Column("Other run", "kt"),
+            *differences.COLUMNS,
+        ],
         [
             [
                 label,
@@ -168,8 +179,8 @@ def _other_runs(inventory: Inventory) -> Iterator[Block]:
         ],
         "run_differences",
         [
-            f"The difference is this inventory less the other. {differences.METHOD}",
-            "Land that one side does not estimate counts there as burning no fuel.",
+            f"The difference is this inventory minus the other run. {differences.METHOD}",
+            "If one run has no estimate for some burned land, its fuel on that land counts as zero.",
             *(f"† {run}: {caveat}." for run, caveat in caveats.items() if caveat),
             *said(
                 _shared(inventory, [other for other, _ in pairs]),
@@ -179,7 +190,7 @@ def _other_runs(inventory: Inventory) -> Iterator[Block]:
         ],
     )
     if any(any(differences.parts_kt(row)) for _, row in pairs):
-        drawing = differences.chart(labels, [row for _, row in pairs], f"This inventory less the other (kt {gas})")
+        drawing = differences.chart(labels, [row for _, row in pairs], f"This inventory minus the other run (kt {gas})")
         yield Figure(f"Why {gas} differs from the other estimates", drawing, "run_differences")
 
 
@@ -197,8 +208,13 @@ def _shared(inventory: Inventory, others: list[Any]) -> str | None:
     same_area = [other.run for other in others if datasets(other) & datasets(own) and other.run not in kin]
     return joined(
         [
-            f"Circular: {', '.join(kin)}, since one side is a part of the other." if kin else None,
-            f"On the same burned area, and so no check of it: {', '.join(same_area)}." if same_area else None,
+            f"The comparison with {', '.join(kin)} is circular, because one side is a part of the other."
+            if kin
+            else None,
+            f"The comparison with {', '.join(same_area)} does not check the burned area, because both sides use the"
+            " same data."
+            if same_area
+            else None,
         ],
         " ",
     )
@@ -209,11 +225,11 @@ def _caveat(inventory: Inventory, other: Any, unestimated_share: float) -> str:
     unlike_reach = other.reach is not None and not WHOLE_REACH <= other.reach <= 1 / WHOLE_REACH
     return joined(
         [
-            f"it has {other.months_covered} complete months, and this inventory {other.own_months}"
+            f"it has {other.months_covered} complete months, and this inventory has {other.own_months}"
             if min(other.months_covered, other.own_months) < 12
             else None,
-            f"its data reach {percent(other.reach)} as much land" if unlike_reach else None,
-            f"it does not estimate {percent(unestimated_share)} of its area" if unestimated_share > 0.01 else None,
+            f"its data cover {percent(other.reach)} as much land" if unlike_reach else None,
+            f"it has no estimate for {percent(unestimated_share)} of its area" if unestimated_share > 0.01 else None,
             "it is synthetic" if other.synthetic and not inventory.run.synthetic else None,
         ]
     )

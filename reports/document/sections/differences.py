@@ -17,8 +17,12 @@ _PARTS = (
 _UNEXPLAINED = ("unexplained_t", "Unexplained", GREY)
 
 SUMS = ", ".join(f"sum({column}) AS {column}" for column in ("difference_t", *(part[0] for part in _PARTS)))
-COLUMNS = [Column(title, "kt", signed=True) for title in ("Difference", *(f"By {part[1].lower()}" for part in _PARTS))]
-METHOD = "The parts add up to the difference (log-mean Divisia index, Ang 2005)."
+COLUMNS = [
+    Column(title, "kt", signed=True) for title in ("Difference", *(f"Due to {part[1].lower()}" for part in _PARTS))
+]
+METHOD = (
+    "The contributions of area, fuel and emission factor add up to the difference (log-mean Divisia index, Ang 2005)."
+)
 
 _NOISE = 1e-9
 

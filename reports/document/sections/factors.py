@@ -11,7 +11,7 @@ from fireledger.reports.numbers import DASH, MINUS, Amount, ratio
 
 def factors(inventory: Inventory) -> Iterator[Block]:
     if not inventory.factors:
-        yield "No fire has an estimate, so no factor was used."
+        yield "No fire has an estimate, so no emission factor was used."
         return
     rows: list[list[Amount]] = []
     for group in dict.fromkeys(factor.factor_group for factor in inventory.factors):
@@ -25,7 +25,7 @@ def factors(inventory: Inventory) -> Iterator[Block]:
     unit = "g/kg dry matter"
     lines = any(factor.slope_g_kg for factor in inventory.factors)
     yield TableBlock(
-        "Emission factors of the groups that burned",
+        "Emission factors of the vegetation that burned",
         [Column("Gas"), Column("Factor", unit), Column("Standard deviation", unit), Column("Source", "", "source")],
         rows,
         "emission_factors",
@@ -67,5 +67,7 @@ def _minor_species(inventory: Inventory, minor: list[str]) -> TableBlock:
         [*columns, Column("Source", "", "source")],
         rows,
         "category_totals, emission_factors",
-        said("† Some of the dry matter has no factor, and is left out." if any(lacking.values()) else None),
+        said(
+            "† Some of the dry matter has no emission factor, and is not included." if any(lacking.values()) else None
+        ),
     )

@@ -13,8 +13,9 @@ def circular_note(inventory: Inventory) -> str | None:
     if not inventory.implied:
         return None
     return (
-        "Where the values are implied by a submission, agreement with that submission is circular: the values were"
-        " chosen to give its figures. It can show that the figures were copied correctly, but is no verification."
+        "Where the values are implied by a submission, agreement with that submission is circular, because the values"
+        " were chosen to reproduce its numbers. Agreement can show that the numbers were copied correctly, but it does"
+        " not verify them."
     )
 
 
@@ -22,7 +23,7 @@ def implied_caution(inventory: Inventory) -> Iterator[Caution]:
     if inventory.implied:
         yield Caution(
             "Values implied by a submission",
-            f"{_extent(inventory)} They are not measurements, and agreement with that submission is circular.",
+            f"{_extent(inventory)} These values are not measurements, and agreement with that submission is circular.",
             see="Methods",
         )
 
@@ -32,7 +33,7 @@ def implied_values(inventory: Inventory) -> Iterator[Block]:
         return
     yield (
         f"{_extent(inventory)} Such values are not measurements of the country's fuel or emission factors, and do not"
-        " show which tier the submission used. They stand until they are replaced by documented values."
+        " show which tier the submission used. They are used until they are replaced by documented values."
     )
     years_of, codes = defaultdict(list), defaultdict(list)
     for (name, year), sources in inventory.implied.items():
@@ -45,7 +46,7 @@ def implied_values(inventory: Inventory) -> Iterator[Block]:
         for (name, source), years in sorted(years_of.items(), key=lambda each: (min(codes[each[0][0]]), each[0][0]))
     ]
     columns = [*map(Column, ("Code", "Stratum", "Years")), Column("Derivation", "", "source")]
-    yield TableBlock("Strata and years that rest on implied values", columns, rows, "parameters, emission_factors")
+    yield TableBlock("Strata and years that use implied values", columns, rows, "parameters, emission_factors")
 
 
 def _extent(inventory: Inventory) -> str:
@@ -55,6 +56,6 @@ def _extent(inventory: Inventory) -> str:
     share = implied_t / sum(row.dry_matter_t for row in fires)
     extent = "all emissions" if share == 1 else f"the emissions from {percent(share)} of the dry matter burned"
     return (
-        f"In {years_in_words(years)}, {extent} rest on"
-        " values that were derived from the figures of an earlier submission."
+        f"In {years_in_words(years)}, {extent} are based on values that were derived from the numbers in an earlier"
+        " submission."
     )

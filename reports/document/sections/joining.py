@@ -12,10 +12,15 @@ from fireledger.reports.numbers import DASH, Amount, figure, span, words, years_
 from fireledger.reports.scope import HERE
 
 _MEANINGS = {
-    "overlap": "Overlap scales a part by its mean ratio to the parts before it, in the years that both have.",
-    "surrogate": "A surrogate carries a known year over to another in proportion to a related series.",
+    "overlap": (
+        "The overlap technique scales a run by its mean ratio to the runs listed before it, in the years that they"
+        " share."
+    ),
+    "surrogate": (
+        "The surrogate technique estimates a missing year from a known year, in proportion to a related statistic."
+    ),
     "interpolated": "Interpolation is linear between the nearest known years.",
-    "mean": "A mean is that of the known years.",
+    "mean": "The mean technique fills a missing year with the mean of the known years.",
 }
 
 
@@ -28,18 +33,21 @@ def joining(inventory: Inventory) -> Section:
     by_row = inventory.scope.rows(f"SELECT * FROM series_rows WHERE {HERE} ORDER BY code, category, year, part")
     by_row = [row for row in by_row if inventory.holds(row.code)]
     text = [
-        f"For each {'reporting row' if by_row else 'category'} and year, the first of these runs that covers it holds:"
-        f" {parts}.",
+        f"For each {'reporting row' if by_row else 'category'} and year, the series uses the first of these runs that"
+        f" has data: {parts}.",
         *(meaning for technique, meaning in _MEANINGS.items() if technique in used),
         "The techniques are those of the IPCC 2006 Guidelines, Vol. 1, section 5.3.3."
         if used & {"overlap", "surrogate", "interpolated"}
         else "",
     ]
     columns = [*map(Column, ("Category", "Years", "Technique", "From the run")), Column("Ratio", "")]
-    columns += [Column("Added error", "%, 1 sigma"), Column("Its basis", "", "source")]
-    note = "The ratio of an overlap is that of the area. Dry matter and each gas are scaled by ratios of their own."
+    columns += [Column("Added error", "%, 1 sigma"), Column("Basis of the error", "", "source")]
+    note = (
+        "For overlap, the table shows the ratio of the burned area. Dry matter and each gas are scaled by their own"
+        " ratios."
+    )
     views = "series_years, error_sources_by_year"
-    table = TableBlock("How each year was made", columns, [*_rows(inventory)], views, [note] * ("overlap" in used))
+    table = TableBlock("How each year was estimated", columns, [*_rows(inventory)], views, [note] * ("overlap" in used))
     return Section(title, [" ".join(text).strip(), table, *_by_row(by_row)])
 
 
@@ -62,7 +70,7 @@ def _by_row(found: list[Any]) -> Iterator[TableBlock]:
     notes = ["Area and dry matter are summed over the years."]
     if used:
         how = [Column("Technique"), Column("Ratio", "")]
-        yield TableBlock("What each run gave to each row", [*columns, *how], used, "series_rows", notes)
+        yield TableBlock("What each run contributed to each row", [*columns, *how], used, "series_rows", notes)
     if unused:
         yield TableBlock("What was left out of the series", [*columns, Column("Reason")], unused, "series_rows", notes)
 

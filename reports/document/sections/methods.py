@@ -27,14 +27,16 @@ def methods(inventory: Inventory) -> Section:
     run, sources = inventory.run, ", ".join(inventory.area_sources)
     introduction = said(
         f"{method_title(inventory)}: {run.citation}.",
-        "Emissions are the area burned, times the dry matter that a hectare loses, times an emission factor.",
-        f"The area is from “{run.burned_area}”{f' ({sources})' if sources else ''}.",
+        "Emissions are the area burned, multiplied by the dry matter burned per hectare and by an emission factor.",
+        f"The burned area comes from “{run.burned_area}”{f' ({sources})' if sources else ''}.",
         "Its runs are "
         + ", ".join(f"“{part}” (method {_method(inventory, part)})" for part in inventory.parameters)
         + "."
         if inventory.is_joined
         else None,
-        "The run also estimates biofuels, which are in no figure here." if run.settings.get("biofuels") else None,
+        "The run also estimates biofuels, which are not included in this report."
+        if run.settings.get("biofuels")
+        else None,
     )
     parts_with = defaultdict(list)
     for part, tables in inventory.parameters.items():
@@ -110,8 +112,11 @@ def _tables(inventory: Inventory, part: str) -> Iterator[TableBlock]:
             cells,
             "parameters",
             said(
-                "A row's number is its IGBP land-cover class." if used[0].key.split(", ")[0].isdecimal() else None,
-                f"Of its {len(rows)} rows, only those that these fires name or can have used are listed."
+                "The number in the column Row is the IGBP land-cover class."
+                if used[0].key.split(", ")[0].isdecimal()
+                else None,
+                f"The full table has {len(rows)} rows. Only the rows that these fires use, or may have used, are"
+                " listed."
                 if len(used) < len(rows)
                 else None,
                 f"{len(used) - _MOST_ROWS:,} more rows are not listed." if len(used) > _MOST_ROWS else None,

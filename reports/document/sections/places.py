@@ -56,7 +56,10 @@ def _maps(inventory: Inventory) -> Iterator[Figure]:
         years = sorted({row.year for row in inventory.marks.rows if (row.part, row.technique) == (run, "calculated")})
         part = Inventory(replace(scope, report=scope.report.model_copy(update={"run": run}), years=years))
         if years and (found := next(_map(part), None)):
-            note = f"The series has no cells. This is its run “{run}” alone, with all the categories that it has."
+            note = (
+                f"A joined series has no gridded results. The map shows only its run “{run}”, with all categories of"
+                " that run."
+            )
             yield replace(found, notes=[note, *found.notes])
             return
 
@@ -79,12 +82,14 @@ def _map(inventory: Inventory) -> Iterator[Figure]:
     left_out = frames[MOST_FRAMES:]
     left_share = sum(frame.values.sum() for frame in left_out) * len(years) / (tonnes.sum() or 1)
     notes = said(
-        f"Cells are {2 * half:g}° wide, and hold only this territory's fires. A blank cell has no estimated emissions.",
-        "Far-off land is drawn beneath, at other scales." if len(frames) > 1 else None,
+        f"Cells are {2 * half:g}° wide, and include only the fires in this territory. A blank cell has no estimated"
+        " emissions.",
+        "Distant land is drawn below the main map, at different scales." if len(frames) > 1 else None,
         f"Not drawn: {counted(len(left_out), 'outlying group')} of land, with {percent(left_share)} of the emissions."
         if left_out
         else None,
-        "Statistics are spread evenly over each zone's land of their category, so the map does not locate fires."
+        "Statistics are spread evenly over each zone's land of their category, so the map does not show where the"
+        " fires were."
         if "statistics" in inventory.area_sources
         else None,
         inventory.unmanaged_note,
@@ -139,12 +144,12 @@ def _regions(inventory: Inventory, zone_set: str) -> Iterator[TableBlock]:
         [*rows, everything],
         "activity_detail, co2e_by_region_year, completeness_by_region",
         said(
-            "Both sectors are added.",
-            "The mean holds years that are not calculated."
+            "The values are the sum of both sectors.",
+            "The mean includes years that are scaled or filled."
             if inventory.mean_label and inventory.marks.note()
             else None,
             "Zones that have no fire in any year are not listed." if inventory.is_listed else None,
-            f"The sums lack these, which have no data: {listing(without)}." if without else None,
+            f"These zones have no data, and are not included in the sums: {listing(without)}." if without else None,
         ),
         total_row=len(rows),
     )

@@ -31,8 +31,8 @@ def provenance(inventory: Inventory) -> Section:
     ]
     files = {dataset or _label(name): [row for row in rows if row.file] for (name, dataset), rows in inputs.items()}
     note = (
-        "The checksum of all of a dataset's files is the SHA-256 of their checksums, sorted and joined as text."
-        " The view lists each file."
+        "The checksum of all files of a dataset is the SHA-256 of their checksums, sorted and joined as text. The view"
+        " provenance lists every file."
     )
     return Section(
         "Data",

@@ -118,16 +118,17 @@ def _table(inventory: Inventory, source: str, figures: Lines, year: int) -> Tabl
     caveats = joined(part for row in shown for part in (row.caveat or "").split("; "))
     undated = any(row.undated for row in shown)
     return TableBlock(
-        f"Beside “{source}”{' (undated)' * undated}{' (synthetic)' * bool(synthetic)}",
+        f"Comparison with “{source}”{' (undated)' * undated}{' (synthetic)' * bool(synthetic)}",
         columns,
         rows,
         _VIEWS,
         said(
             f"Source: {citation.rstrip('.')}." if citation else None,
-            "This inventory is given for the same fires, on the source's basis for NOx and carbon, and with all CO₂."
-            " The ratio over all years is of the sums of the whole years that both have.",
-            "The year is this inventory's: the source states none." if undated else None,
-            f"† Not like for like: {caveats}." if caveats else None,
+            "The values of this inventory are for the same fires as the source. They use the source's basis for NOx"
+            " and carbon, and include all CO₂. The ratio over all years compares the sums of the complete years that"
+            " both have.",
+            "The source states no year, so the year shown is that of this inventory." if undated else None,
+            f"† Not directly comparable: {caveats}." if caveats else None,
             circular(inventory, f"{source} {citation} {files}", (row for each in figures.values() for row in each)),
             inventory.marks.note({row.year for each in figures.values() for row in each}),
             explain_keys(row[3:5] for row in rows),
@@ -153,11 +154,12 @@ def _series(inventory: Inventory, sources: dict[str, Lines]) -> Iterator[Figure]
         drawn = {place for pair in pairs for place, value in enumerate(pair.ours) if not math.isnan(value)}
         hollow = [place for place in sorted(drawn) if inventory.marks.letters(years[place])]
         notes = said(
-            "Only whole years with a number on both sides are drawn. The caveats of the tables apply.",
-            "Hollow points are of years that are not wholly calculated." if hollow else None,
+            "Only complete years that have a number in both estimates are drawn. The notes below the tables also apply"
+            " here.",
+            "Hollow points mark years that are partly or fully scaled or filled." if hollow else None,
             f"{more} more series are not drawn." if more > 0 else None,
         )
-        yield Figure("Beside the published series", lines(years, pairs[:_MOST_CHARTS], hollow), _VIEWS, notes)
+        yield Figure("Comparison with the published series", lines(years, pairs[:_MOST_CHARTS], hollow), _VIEWS, notes)
 
 
 def _reasons(inventory: Inventory, years: dict[str, int]) -> Iterator[Figure]:
@@ -177,12 +179,15 @@ def _reasons(inventory: Inventory, years: dict[str, int]) -> Iterator[Figure]:
     offsetting = joined(label for label, row in zip(labels, rows, strict=True) if row.offsetting)
     yield Figure(
         f"Why {gas} differs from the sources that give their activity data",
-        differences.chart(labels, rows, f"This inventory less the source (kt {gas})"),
+        differences.chart(labels, rows, f"This inventory minus the source (kt {gas})"),
         "reported_differences",
         said(
-            f"{differences.METHOD} Unexplained is what the source's own area, fuel and factor do not give.",
-            f"The totals agree only because large parts cancel in: {offsetting}." if offsetting else None,
-            "† Not like for like: see its table." if any(row.caveat for row in rows) else None,
+            f"{differences.METHOD} “Unexplained” is the part of the source's emissions that does not follow from its"
+            " own area, fuel and emission factor.",
+            f"In these cases the totals agree only because large differences cancel out: {offsetting}."
+            if offsetting
+            else None,
+            "† Not directly comparable: see the table of that source." if any(row.caveat for row in rows) else None,
             f"{more} more are not drawn." if more > 0 else None,
         ),
     )

@@ -24,7 +24,7 @@ def all_checks(inventory: Inventory) -> TableBlock:
         [Column("Check"), Column("Result", style="status"), Column("Finding")],
         [[words(name).replace("Co2", "CO₂"), status, detail] for name, status, detail in inventory.checks],
         "quality_checks",
-        ["These speak of every country and year in the run, which may be more than this report holds."],
+        ["These checks cover all countries and years of the run, which may be more than this report covers."],
         page_only=True,
     )
 
@@ -50,9 +50,9 @@ def _completeness(inventory: Inventory) -> TableBlock:
             inventory.scope.years, lambda year: (inventory.marks.letters(year), figures(year))
         )
     ]
-    columns = [Column("Year"), Column("Complete months", "of 12"), Column("Filled in, with no record")]
-    columns += [Column("Reached by the data", "% of the territory")]
-    columns += [Column("Unobserved", "% of that, mean"), Column("Not estimated", "% of the area burned")]
+    columns = [Column("Year"), Column("Complete months", "of 12"), Column("Categories filled (no data)")]
+    columns += [Column("Covered by the data", "% of the territory")]
+    columns += [Column("Unobserved", "% of covered land, mean"), Column("Not estimated", "% of the area burned")]
     known = [place for place in range(len(columns)) if any(row[place] != DASH for row in rows)]
     return TableBlock(
         "Completeness",
@@ -60,7 +60,7 @@ def _completeness(inventory: Inventory) -> TableBlock:
         [[row[place] for place in known] for row in rows],
         "recorded_years, coverage_by_country_month, category_totals",
         said(
-            "A month is not complete if the fires of some category are filled in."
+            "A month does not count as complete if the values of any category are filled."
             if any(row.filled_categories for row in recorded.values())
             else None,
             inventory.marks.note(),

@@ -46,14 +46,14 @@ def recalculations(inventory: Inventory) -> Section:
     scope, by_baseline = inventory.scope, read_baselines(inventory)
     blocks: list[Block] = []
     for frozen in scope.rows(FROZEN):
-        blocks.append(Heading(f"“{frozen.name}”, frozen on {frozen.frozen_at:%Y-%m-%d}, against today's run"))
+        blocks.append(Heading(f"“{frozen.name}”, frozen on {frozen.frozen_at:%Y-%m-%d}, compared with the current run"))
         if frozen.comparable:
             blocks += _changes(inventory, by_baseline.pop(frozen.name, []))
             blocks += [*_split(inventory, frozen), *_causes(inventory, frozen)]
         else:
             blocks.append(f"The run “{frozen.today}” no longer exists, so there is nothing to compare.")
     for name, rows in by_baseline.items():
-        blocks += [Heading(f"“{name}” against today's run"), *_changes(inventory, rows)]
+        blocks += [Heading(f"“{name}” compared with the current run"), *_changes(inventory, rows)]
         blocks += said(circular_note(inventory))
     return Section("Recalculations", blocks)
 
@@ -82,7 +82,7 @@ def _changes(inventory: Inventory, found: list[Any]) -> Iterator[Block]:
     dropped, new = {row.year for row in found} - years, set(inventory.months) - {row.year for row in found}
     notes = [
         f"Not compared: {years_text(each)}, for which {side} has {NO_DATA}."
-        for side, each in (("today's run", dropped), ("the baseline", new))
+        for side, each in (("the current run", dropped), ("the baseline", new))
         if each
     ]
     rows = [row for row in found if row.year in years]
@@ -92,7 +92,9 @@ def _changes(inventory: Inventory, found: list[Any]) -> Iterator[Block]:
     else:
         by_gas = grouped(rows, lambda row: row.species)
         sums = [[formula(gas), *sums_kt(by_gas[gas])] for gas in (*GREENHOUSE_GASES, inventory.co2e) if gas in by_gas]
-        notes.append("These are the reporting rows of both sectors. In a difference, a notation key counts as nothing.")
+        notes.append(
+            "The sums cover the reporting rows of both sectors. In a difference, a notation key counts as zero."
+        )
         yield _table(f"Change by gas, sum of {years_text(years)}", ["Gas"], "kt", sums, notes)
         yield _by_row(inventory, rows)
         if len(years) > 1:
@@ -109,7 +111,7 @@ def sums_kt(rows: list[Any]) -> list[Amount]:
 
 
 def _table(caption: str, labels: list[str], unit: str, rows: list[list[Amount]], notes: list[str]) -> TableBlock:
-    columns = [*map(Column, labels), Column("Before", unit, "mixed"), Column("Today", unit, "mixed")]
+    columns = [*map(Column, labels), Column("Previous", unit, "mixed"), Column("Current", unit, "mixed")]
     columns += [Column("Difference", unit, "mixed", signed=True), Column("Change", "%", "mixed", signed=True)]
     return TableBlock(caption, columns, rows, "crt_recalculations", said(*notes, explain_keys(rows)))
 
@@ -121,8 +123,8 @@ def _by_row(inventory: Inventory, rows: list[Any]) -> TableBlock:
     for (code, reason), changed in grouped(moved, lambda row: (row.code, row.reason)).items():
         years, gases = {row.year for row in changed}, joined(sorted(formula(row.species) for row in changed), ", ")
         sums = sums_kt([totals[code, year] for year in years])
-        lines.append([code, years_text(years), gases, *sums, reason or "None is given"])
-    notes = ["The figures are of all gases, summed over the years that changed."]
+        lines.append([code, years_text(years), gases, *sums, reason or "No reason is given"])
+    notes = ["The values are the total of all gases, summed over the years that changed."]
     table = _table("The rows that changed", ["Code", "Years", "Gases"], "kt CO₂ eq", lines, notes)
     return replace(table, columns=[*table.columns, Column("Reason")])
 
@@ -137,10 +139,12 @@ def changed_keys(rows: list[Any]) -> Iterator[TableBlock]:
             grouped(own, lambda row: row.species).items(), lambda each: years_text(row.year for row in each[1])
         ).items():
             names = ", ".join(formula(gas) for gas, _ in gases)
-            codes[years, names, before or "A figure", today or "A figure", reason or "None is given"].append(code)
+            codes[years, names, before or "A number", today or "A number", reason or "No reason is given"].append(code)
     if lines := [[", ".join(each), *change] for change, each in codes.items()]:
-        columns = [*map(Column, ("Codes", "Years", "Gases", "Before", "Today", "Reason"))]
-        yield TableBlock("The keys that changed", columns, lines, "crt_recalculations", said(explain_keys(lines)))
+        columns = [*map(Column, ("Codes", "Years", "Gases", "Previous", "Current", "Reason"))]
+        yield TableBlock(
+            "The notation keys that changed", columns, lines, "crt_recalculations", said(explain_keys(lines))
+        )
 
 
 def _split(inventory: Inventory, frozen: Any) -> Iterator[TableBlock]:
@@ -152,7 +156,11 @@ def _split(inventory: Inventory, frozen: Any) -> Iterator[TableBlock]:
             [Column("Gas"), *(replace(column, style="mixed") for column in differences.COLUMNS)],
             [[name, *cells] for name, cells in parts.items()],
             "recalculations",
-            ["Unlike the rows, this holds unmanaged land and the CO₂ that does not count.", differences.METHOD],
+            [
+                "Unlike the reporting rows, this table includes unmanaged land and CO₂ that is not counted in the"
+                " total.",
+                differences.METHOD,
+            ],
         )
 
 
@@ -162,7 +170,7 @@ def _causes(inventory: Inventory, frozen: Any) -> Iterator[TableBlock]:
         more = len(causes) - _MOST_CAUSES
         yield TableBlock(
             "What has changed in the run",
-            [Column("Kind"), Column("Item"), Column("Frozen", style="code"), Column("Today", style="code")],
+            [Column("Kind"), Column("Item"), Column("Frozen", style="code"), Column("Current", style="code")],
             [
                 [words(row.kind), row.item, *(short(value or "absent", 200) for value in (row.frozen_value, row.value))]
                 for row in causes[:_MOST_CAUSES]

@@ -17,7 +17,7 @@ from fireledger.reports.numbers import Amount, figure, formula, kilo, percent, w
 _PRECURSORS = ("CO", "NOx", "NMVOC")
 _CO2_RULES = {
     "counted": "Counted in the row",
-    "IE": "Included elsewhere, in the changes of carbon stocks",
+    "IE": "Included elsewhere, in the carbon stock changes",
     "memo": "A memo item",
     **{key: f"{key}: {MEANINGS[key]}" for key in ("NE", "NO", "NA")},
 }
@@ -77,7 +77,7 @@ def _finest(inventory: Inventory, sector: str) -> TableBlock:
 
     rows: list[list[Amount]] = []
     for group, members in groupby(filter(lambda code: is_under(code, sector), cells.finest), _group):
-        rows.append(["Other uses of land" if group == sector else f"{group} {cells.titles[group]}"])
+        rows.append(["Other land uses" if group == sector else f"{group} {cells.titles[group]}"])
         rows += [line(code, part) for code in members for part in (None, *cells.subdivisions(code, year))]
     columns = [Column("Code"), Column("Row"), Column("Area burned", "ha", "mixed"), Column("Dry matter", "kt", "mixed")]
     columns += [*(Column(formula(gas), "kt", "mixed") for gas in _gases(sector)), Column("Reason or remark")]
@@ -99,7 +99,7 @@ def _precursors(inventory: Inventory) -> Iterator[TableBlock]:
     ]
     if gases and rows:
         columns = [Column("Code"), Column("Row"), *(Column(inventory.label(gas), "kt", "mixed") for gas in gases)]
-        notes = said("The other rows have the keys of their methane.", explain_keys(rows))
+        notes = said("Rows that are not listed have the same notation keys as for CH₄.", explain_keys(rows))
         yield TableBlock(f"Precursors by row, {inventory.year_label}", columns, rows, "crt_cells", notes)
 
 
@@ -119,8 +119,8 @@ def _other_keys(inventory: Inventory) -> Iterator[TableBlock]:
         for (years, key, reason), codes in sorted(codes_of.items())
     ]
     if rows:
-        columns = [*map(Column, ("Years", "Codes", "Key", "Reason"))]
-        yield TableBlock(f"Keys that differ from those of {inventory.year}", columns, rows, "crt_cells")
+        columns = [*map(Column, ("Years", "Codes", "Notation key", "Reason"))]
+        yield TableBlock(f"Notation keys that differ from those of {inventory.year}", columns, rows, "crt_cells")
 
 
 def _untyped(inventory: Inventory) -> str:
@@ -128,26 +128,28 @@ def _untyped(inventory: Inventory) -> str:
     if not (codes := sorted({row.code for row in fires if row.burned_ha or row.dry_matter_t})):
         return "The type of every fire is known or declared."
     area_ha = sum(row.burned_ha for row in fires)
-    share = f", and are {percent(area_ha / inventory.summed(AREA))} of the area burned" if area_ha else ""
+    share = f", and make up {percent(area_ha / inventory.summed(AREA))} of the area burned" if area_ha else ""
     return (
-        "Fires of unknown type stay in the table where their category is by default, and in 4(IV) they count as"
-        f" wildfires. In {years_text({row.year for row in fires})} they stand in {', '.join(codes)}{share}."
+        "Fires of unknown type are reported in the default table of their category. In table 4(IV) they count as"
+        f" wildfires. In {years_text({row.year for row in fires})} they are reported in {', '.join(codes)}{share}."
     )
 
 
 def _unmanaged(inventory: Inventory) -> str:
     if not inventory.summed(UNMANAGED):
-        return "All land that burned is taken to be managed, so none is left out as unmanaged."
+        return "All land that burned is treated as managed land, so no fires are excluded as unmanaged."
 
     def extent(years: list[int]) -> str:
         area_ha = inventory.summed(UNMANAGED, years)
         share = (
-            f" ({percent(area_ha / (area_ha + inventory.summed(AREA, years)))} of all that burned)" if area_ha else ""
+            f" ({percent(area_ha / (area_ha + inventory.summed(AREA, years)))} of the total area burned)"
+            if area_ha
+            else ""
         )
         return f"{figure(area_ha)} ha in {years_text(years)}{share}"
 
     spans = [[inventory.year], *([list(inventory.months)] if len(inventory.months) > 1 else [])]
-    return f"Fires on unmanaged land are in no row and no total: {', and '.join(map(extent, spans))}."
+    return f"Fires on unmanaged land are not included in any row or total: {', and '.join(map(extent, spans))}."
 
 
 def _declared(inventory: Inventory) -> Block:
@@ -160,14 +162,19 @@ def _declared(inventory: Inventory) -> Block:
         for row in _declarations(name.removeprefix("reporting."), json.loads(value))
     ]
     if not rows:
-        return "No declaration by the compiler is recorded: the types of fire, CO₂ and the keys follow the defaults."
-    return TableBlock("What the compiler declared", [*map(Column, ("On", "For", "Declared"))], rows, "provenance")
+        return (
+            "The compiler has made no declarations. The types of fire, the treatment of CO₂ and the notation keys"
+            " follow the defaults."
+        )
+    return TableBlock(
+        "What the compiler declared", [*map(Column, ("Subject", "Applies to", "Declaration"))], rows, "provenance"
+    )
 
 
 def _quantities(named: str | list[str] | None) -> str:
     names = [named] if isinstance(named, str) else named or []
     plain = {AREA_HA: "Area burned", DRY_MATTER_T: "Dry matter"}
-    return ", ".join(plain.get(name) or formula(name) for name in names) or "Rows without a figure"
+    return ", ".join(plain.get(name) or formula(name) for name in names) or "Rows without a value"
 
 
 def _declarations(key: str, value: Any) -> list[list[Amount]]:

@@ -15,18 +15,20 @@ _TESTS = {
     "months_covered": "The activity data cover every year and month",
     "zones_covered": "The activity data cover the whole territory",
     "unestimated_area": "At least 99 % of the burned area has an estimate",
-    "usual_area": "The burned area is plausible beside the country's record in the Global Wildfire Information System",
-    "unusual_years": "No year is far outside the rest of the series",
+    "usual_area": (
+        "The burned area is plausible compared with the country's record in the Global Wildfire Information System"
+    ),
+    "unusual_years": "No year is very different from the rest of the series",
     "one_product": "The burned area comes from one product throughout",
     "notation_keys": "No category that is declared with a notation key has fires",
     "strata_codes": "The type of fire and the land of each stratum agree with its reporting category",
     "sample_strength": "The reference sample is strong enough to estimate the burned area",
-    "series_whole": "No important category lacks a year",
+    "series_whole": "No important category has a missing year",
     "series_consistent": "No category changes its source without being scaled",
     "series_ratios": "The scaling between sources is plausible",
-    "filed_parameters": "The parameters that the submission states give the dry matter that it states",
+    "filed_parameters": "The parameters in the submission give the dry matter that it states",
     "filed_factors": "The fuel and factors that the submission implies are near the IPCC's ranges",
-    "filed_jumps": "The fuel and factors that the submission implies do not jump between years",
+    "filed_jumps": "The fuel and factors that the submission implies do not change sharply between years",
     "filed_keys": "The notation keys of the submission do not change between years",
     "filed_reasons": "Every IE and NE has a reason",
     "filed_areas": "The total burned area is within a factor of two of that in the submission",
@@ -78,7 +80,7 @@ def _outcome(inventory: Inventory, name: str, detail: str, *, has_passed: bool) 
     """The result of a check, and its findings in the sector. Its advice to the compiler is left out."""
     sentences = re.split(r"(?<=\.) (?=[A-Z][a-z])", without_settings(detail))
     is_sector = inventory.sector != BOTH_SECTORS
-    of_both = ["This check is of both sectors together."] * is_sector
+    of_both = ["This check covers both sectors together."] * is_sector
     if name == "filed_areas":
         return ("Passed: see below", sentences + of_both) if has_passed else (_WARNED, sentences[:-1] + of_both)
     if has_passed:

@@ -8,7 +8,7 @@ from fireledger.reports.document.inventory import AREA, CO2E, DRY_MATTER, Invent
 from fireledger.reports.numbers import DASH, Amount, figure, kilo, known, span, years_text
 from fireledger.reports.scope import HERE
 
-_TITLE = "Burned area by a reference sample"
+_TITLE = "Burned area estimated from a reference sample"
 _Z_95 = 1.96
 
 
@@ -18,19 +18,33 @@ def sample(inventory: Inventory) -> Section:
         return Section(_TITLE)
     estimates = inventory.scope.rows(f"SELECT * FROM area_estimates WHERE {HERE} ORDER BY year")
     if not estimates:
-        return Section(_TITLE, ["The run's reference sample gives no estimate here, so all figures are as mapped."])
+        return Section(
+            _TITLE,
+            [
+                "The run's reference sample gives no estimate for this country and these years, so no values are"
+                " adjusted."
+            ],
+        )
     blocks: list[Block] = [_standing(inventory, estimates), _areas(estimates), *_side_by_side(inventory, estimates)]
     return Section(_TITLE, [*blocks, _strata(inventory)])
 
 
 def _standing(inventory: Inventory, estimates: list[Any]) -> str:
     sampled, adjusted = [row.year for row in estimates], [row.year for row in estimates if row.adjusted]
-    start = f"Random points were labelled as burned or not for {years_text(sampled)}, and give the error of area there."
+    start = (
+        f"Random points were labelled as burned or unburned for {years_text(sampled)}. They give the error of the"
+        " burned area in those years."
+    )
     if not adjusted:
-        return f"{start} The figures of this report are as mapped, so that error includes the map's bias."
-    text = f"{start} The figures of this report are adjusted by them in {years_text(adjusted)}."
+        return (
+            f"{start} The values in this report are as mapped (not adjusted), so that error includes the bias of the"
+            " map."
+        )
+    text = f"{start} The values in this report are adjusted to the sample in {years_text(adjusted)}."
     if as_mapped := inventory.months.keys() - set(adjusted):
-        text += f" Those of {years_text(as_mapped)} are as mapped, and cannot be compared with the adjusted ones."
+        text += (
+            f" The values for {years_text(as_mapped)} are as mapped, and cannot be compared with the adjusted values."
+        )
     return text
 
 
@@ -52,14 +66,15 @@ def _areas(estimates: list[Any]) -> TableBlock:
     columns += [Column("95 % interval", "ha"), Column("Ratio", ""), Column("Commission", "%"), Column("Omission", "%")]
     more = [row.year for row in estimates if row.unadjusted_ha > 1.001 * row.mapped_ha]
     notes = said(
-        "Commission is the share of the mapped land that did not burn, and omission the share of the burned land that"
-        " the map missed, each ± its 95 % half-width (Olofsson et al. 2014; Stehman 2014).",
-        f"Land counts once a year here. The run has more area in {years_text(more)}: it counts land each time that it"
-        " burns, and any area that active fires add."
+        "Commission is the share of the land mapped as burned that did not burn. Omission is the share of the burned"
+        " land that the map missed. The value after ± is half of the 95 % interval (Olofsson et al. 2014; Stehman"
+        " 2014).",
+        f"This table counts land once a year. The run has more area in {years_text(more)}, because it counts land each"
+        " time that it burns, and includes any area added from active fires."
         if more
         else None,
     )
-    return TableBlock("Land that burned, on the map and by the sample", columns, rows, "area_estimates", notes)
+    return TableBlock("Burned area, as mapped and as estimated from the sample", columns, rows, "area_estimates", notes)
 
 
 def _rate(share: float | None, se: float) -> str:
@@ -81,12 +96,13 @@ def _side_by_side(inventory: Inventory, estimates: list[Any]) -> Iterator[TableB
     columns = [Column("Quantity"), Column("Mapped", "", "mixed"), Column("Adjusted", "", "mixed")]
     columns.append(Column("Difference", "", "mixed", signed=True))
     note = (
-        "One ratio scales every month, region and category of a year, so missed fires are taken to burn like mapped"
-        " ones. If they are smaller or on other land, their fuel may differ; no interval allows for that."
+        "The same ratio scales every month, region and category of a year. This assumes that missed fires burn like"
+        " mapped fires. If they are smaller or on other land, their fuel may differ. The intervals do not include this"
+        " error."
     )
     if rows:
         yield TableBlock(
-            "Mapped and adjusted figures", columns, rows, "area_estimates, emissions_by_country_year", [note]
+            "Mapped and adjusted values", columns, rows, "area_estimates, emissions_by_country_year", [note]
         )
 
 
@@ -101,5 +117,5 @@ def _strata(inventory: Inventory) -> TableBlock:
         for row in inventory.scope.rows(f"SELECT * FROM sample_strata WHERE {HERE} ORDER BY year, stratum")
     ]
     columns = [Column("Year"), Column("Stratum"), Column("Area", "ha"), Column("Points", "")]
-    columns += [Column(title, "") for title in ("Burned in both", "On the map alone", "In the reference alone")]
+    columns += [Column(title, "") for title in ("Burned in both", "Only on the map", "Only in the reference")]
     return TableBlock("The sample's strata and labels", columns, rows, "sample_strata")

@@ -32,12 +32,13 @@ def _seasonal_cycle(inventory: Inventory) -> Figure:
     other_years = inventory.months.keys() - years
     notes = said(
         "Each month is the mean of the years in which it is complete." if len(years) > 1 else None,
-        f"Left out: {percent(left_out)} of the area in {years_text(years)}, whose month is unknown or incomplete."
+        f"The chart omits {percent(left_out)} of the area in {years_text(years)}, because its month is unknown or"
+        " incomplete."
         if left_out
         else None,
-        f"The data of {years_text(other_years)} give no complete single month." if other_years else None,
+        f"There are no complete monthly data for {years_text(other_years)}." if other_years else None,
         inventory.unmanaged_note,
-        "Some of these years are not wholly calculated." if inventory.marks.note(years) else None,
+        "Some of these years are partly or fully scaled or filled." if inventory.marks.note(years) else None,
     )
     drawing = columns([calendar.month_abbr[month] for month in _MONTHS], panels, "Month")
     views = "activity_by_country_month, emissions_by_country_month, coverage_by_country_month"

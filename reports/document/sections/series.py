@@ -18,7 +18,7 @@ CODE_COLOURS = {"3.E": ORANGE, "3.F": BLUE, "4(IV).H": RED} | {
 
 
 def series(inventory: Inventory) -> Section:
-    years, title = inventory.scope.years, "The series"
+    years, title = inventory.scope.years, "Time series"
     sectors = [sector for sector in SECTORS if inventory.cells.has_figures(sector, years)]
     if len(years) < 2 or not sectors:
         return Section(title)
@@ -33,7 +33,7 @@ def year_cell(inventory: Inventory, year: int, categories: list[str]) -> str:
 def year_notes(inventory: Inventory) -> list[str]:
     """What the signs of `year_cell` mean."""
     is_short = any(months < 12 for months in inventory.months.values())
-    return said(inventory.marks.note(), "* Not a whole year." if is_short else None)
+    return said(inventory.marks.note(), "* The year is incomplete." if is_short else None)
 
 
 def _codes(inventory: Inventory, sector: str) -> list[str]:
@@ -82,8 +82,8 @@ def _chart(inventory: Inventory, sectors: list[str]) -> Figure:
         "crt_totals, uncertainty_by_code_year, simulated_totals",
         said(
             "Lines show the 95 % interval of the sector.",
-            "Hatched years are not whole." if partial else None,
-            marks_note and f"Pale years bear a letter. {marks_note}",
+            "Hatched years are incomplete." if partial else None,
+            marks_note and f"Pale years have a letter. {marks_note}",
         ),
     )
 
@@ -112,7 +112,7 @@ def _table(inventory: Inventory, sector: str) -> TableBlock:
         "crt_totals, uncertainty_by_code_year, simulated_totals",
         said(
             *year_notes(inventory),
-            f"No year has a figure for {', '.join(others)}." if others else None,
+            f"No year has a value for {', '.join(others)}." if others else None,
             zero_note(inventory.code_intervals.get((sector, year)) for year in inventory.scope.years),
             explain_keys(rows),
         ),

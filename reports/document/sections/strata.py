@@ -56,8 +56,8 @@ def strata(inventory: Inventory) -> Iterator[TableBlock]:
         rows.append([label, words(category), fuel, consumed, factors, tier, source])
     columns = [*map(Column, ("Stratum", "Category", "Fuel")), Column("Burned", "t/ha", "mixed")]
     columns += [Column("Emission factors"), Column("Tier"), Column("Source", "", "source")]
-    note = "Burned is the mean dry matter that a hectare lost, without any dry matter that has no area."
-    note += " The factors of each row of Table 2.5 are listed below."
+    note = "“Burned” is the mean dry matter burned per hectare. It excludes dry matter that was given without an area."
+    note += " The emission factors of each row of Table 2.5 are listed below."
     if rows:
         yield TableBlock("The strata that burned", columns, rows, "parameters, crt_activity, tiers", [note])
 
@@ -67,7 +67,7 @@ def _fuel(stated: dict[str, Any]) -> str:
         "fuel": "Table 2.4, {}",
         "consumed_t_ha": "{:g} t/ha consumed",
         "load_t_ha": "a load of {:g} t/ha",
-        "residue_ratio": "{:g} t of residue a tonne of crop",
+        "residue_ratio": "{:g} t of residue per tonne of crop",
         "dry_matter_fraction": "dry matter {:g}",
         "fraction_burned": "fraction burned {:g}",
         "completeness": "completeness {:g}",

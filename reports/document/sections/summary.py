@@ -46,8 +46,8 @@ def key_figures(inventory: Inventory) -> list[KeyFigure]:
         return [*map(sector, SECTORS)]
     unestimated_ha, unmanaged_ha = (inventory.summed(each, [year]) for each in (UNESTIMATED, UNMANAGED))
     remarks = said(
-        f"{figure(unestimated_ha)} ha of it not estimated" if unestimated_ha else None,
-        f"{figure(unmanaged_ha)} ha more on unmanaged land" if unmanaged_ha else None,
+        f"{figure(unestimated_ha)} ha of this has no estimate" if unestimated_ha else None,
+        f"{figure(unmanaged_ha)} ha more burned on unmanaged land" if unmanaged_ha else None,
     )
     unit = "" if isinstance(area_ha, str) else "ha"
     bars = _bars(inventory, partial(inventory.amount, AREA), BOTH_SECTORS)
@@ -100,15 +100,17 @@ def _by_code(inventory: Inventory) -> TableBlock:
     by_sector = (f"{count} in {name}" for name, count in counts.items() if count)
     notes = said(
         "The two sectors are reported in different tables, so they are not added.",
-        f"A sum lacks its rows that are NE, C or FX: {', '.join(by_sector)}." if lacking else None,
+        f"The sums do not include rows that are NE, C or FX. Number of such rows: {', '.join(by_sector)}."
+        if lacking
+        else None,
         "Fires that are given as a mass or a harvest have no area."
         if any(not row.burned_ha and not row.organic_soil for row in inventory.fires_in(BOTH_SECTORS, year))
         else None,
         approaches_note({code: inventory.code_intervals.get((code, year)) for code in listed}),
-        f"Warming potentials over 100 years: CH₄ {potentials['CH4'].gwp:g}, N₂O {potentials['N2O'].gwp:g}"
+        f"Global warming potentials over 100 years: CH₄ {potentials['CH4'].gwp:g}, N₂O {potentials['N2O'].gwp:g}"
         f" ({potentials['CH4'].source}).",
         explain_keys(rows),
-        "Figures are rounded, so they may not add up.",
+        "Values are rounded, so they may not add up.",
     )
     views = "crt_totals, uncertainty_by_code_year, simulated_totals, tiers"
     caption = f"Emissions by sector and reporting code, {inventory.year_label}"
@@ -118,18 +120,21 @@ def _by_code(inventory: Inventory) -> TableBlock:
 def _scope(inventory: Inventory) -> str:
     zones, area_ha = inventory.territory
     extent = (
-        f"{counted(zones, 'zone')} of {figure(area_ha / 100)} km² in all" if zones else inventory.scope.country_name
+        f"{counted(zones, 'zone')} with a total area of {figure(area_ha / 100)} km²"
+        if zones
+        else inventory.scope.country_name
     )
     if not zones:
-        why = "the runs of the series share no outline" if inventory.is_joined else "no outline was given"
-        extent += f", as far as the data cover it: {why} to check them against"
+        why = "the runs of the series have no outline in common" if inventory.is_joined else "no outline was given"
+        extent += f", as far as the data cover it. The coverage could not be checked, because {why}"
     elif (share := share_of_country(inventory.scope.country, area_ha)) is None:
         extent += ". They are national totals only if that is the whole country"
     elif share < _NEARLY_ALL:
-        extent += f", which is {percent(share)} of the country with its lakes and outlying parts"
+        extent += f", which is {percent(share)} of the country, including its lakes and outlying parts"
     text = f"These totals are for managed land in {extent}."
     if inventory.year < inventory.scope.years[-1]:
         text += (
-            f" They are of {inventory.year}, the last {'whole year' if inventory.whole_years else 'year with data'}."
+            f" They are for {inventory.year}, the last"
+            f" {'complete year' if inventory.whole_years else 'year with data'}."
         )
     return text

@@ -16,7 +16,7 @@ def _tier(inventory: Inventory, row: Any) -> tuple[str, str]:
     if (row.method_class, row.year) in inventory.implied:
         return IMPLIED_TIER, "Values derived from an earlier submission, which do not show its tier"
     tier, grounds = inventory.tiers.get((row.method_class, row.factor_group), (None, None))
-    return tier or _UNKNOWN, grounds or "Frozen by a release that did not record it"
+    return tier or _UNKNOWN, grounds or "Frozen by a version of Fireledger that did not record the tier"
 
 
 def tiers_of(inventory: Inventory, fires: Iterable[Any]) -> str:
@@ -53,12 +53,12 @@ def tier_table(inventory: Inventory) -> Iterator[TableBlock]:
     ]
     columns = [Column("Category"), Column("Codes"), Column("Tier"), Column("Share", "% of its dry matter")]
     note = (
-        "Tier 1 takes the IPCC's defaults, and Tier 2 at least one value of the country's own. A model takes its fuel"
-        " from the literature, and is given no tier here."
+        "Tier 1 uses the IPCC defaults. Tier 2 uses at least one country-specific value. A model takes its fuel from"
+        " the literature, and is not given a tier here."
     )
     if rows:
         caption = f"The tier of each category, {years_text(inventory.months)}"
-        yield TableBlock(caption, [*columns, Column("Grounds")], rows, "tiers, crt_activity", [note])
+        yield TableBlock(caption, [*columns, Column("Basis")], rows, "tiers, crt_activity", [note])
 
 
 def _dry_matter_t(inventory: Inventory, category: str) -> float:

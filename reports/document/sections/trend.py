@@ -47,8 +47,9 @@ def trend(inventory: Inventory) -> Iterator[Block]:
         kt = _observed_kt(inventory, sector)
         if len(kt) < _FEWEST_YEARS:
             yield (
-                f"{name} has too few years to judge a trend: {counted(len(kt), 'whole year')} observed, and it needs"
-                f" {_FEWEST_YEARS}. Fire varies so much that the change between two years says little."
+                f"{name} has too few years to test for a trend. It has {counted(len(kt), 'complete year')} of"
+                f" observations, and the test needs {_FEWEST_YEARS}. Fires vary so much that the change between two"
+                " years does not show a trend."
             )
             continue
         slope, low, high, p_value = found = mann_kendall(kt)
@@ -60,10 +61,11 @@ def trend(inventory: Inventory) -> Iterator[Block]:
     columns = [Column("Sector"), Column("Years", ""), Column("Slope", "kt CO₂ eq a year", "mixed", signed=True)]
     columns += [Column("95 % interval", "kt CO₂ eq a year"), Column("Slope", "% of the mean", "mixed", signed=True)]
     notes = said(
-        f"The slope is Theil and Sen's, and p is that of the Mann-Kendall test, judged at {percent(_LEVEL)}. The test"
-        " takes the years to be independent, and sees a change of source or method as a trend.",
-        "Years that are scaled by overlap count, since they have records of their own. Those that are interpolated, or"
-        " made from a mean or a surrogate, do not."
+        "The slope is the Theil-Sen estimate. The p-value is from the Mann-Kendall test, with a significance level of"
+        f" {percent(_LEVEL)}. The test assumes that the years are independent. A change of source or method can appear"
+        " as a trend.",
+        "Years that are scaled by overlap are included, because they have their own data. Years that are interpolated,"
+        " or filled from a mean or a surrogate, are not included."
         if inventory.marks.note()
         else None,
         *left_out,
@@ -79,7 +81,7 @@ def trend_in_brief(inventory: Inventory, sector: str) -> str:
     if len(years) < 2 or not inventory.cells.has_figures(sector, years):
         return ""
     if len(kt := _observed_kt(inventory, sector)) < _FEWEST_YEARS:
-        return "Too few years to judge a trend"
+        return "Too few years to test for a trend"
     found = mann_kendall(kt)
     slope = f"{figure(found.slope, signed=True)} kt a year (95 % interval: {span(found.low, found.high, signed=True)})"
     return f"{_verdict(found)} from {min(kt)} to {max(kt)}: {slope}"

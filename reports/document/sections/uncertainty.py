@@ -14,7 +14,7 @@ from fireledger.reports.numbers import DASH, Amount, formula, kilo, known, span,
 from fireledger.reports.scope import HERE
 
 _MOST_MEMBERS = 8
-_OF_YEARS = "Area, of single years"
+_OF_YEARS = "Area, for specific years"
 _TERMS = {
     "area": BLUE,
     "fuel_consumed": ORANGE,
@@ -27,11 +27,11 @@ _TERMS = {
 
 def uncertainty(inventory: Inventory) -> Section:
     names = inventory.uncertain
-    blocks: list[Block] = [f"There are no emissions in {inventory.year} to give an interval for."]
+    blocks: list[Block] = [f"There are no emissions in {inventory.year}, so no interval is given."]
     if found := {each: name for each, name in names.items() if inventory.interval(each, inventory.year)}:
         blocks = [
-            "The intervals hold the errors of area, fuel and emission factors that are listed here. They do not allow"
-            " for missing months, or for land that was not observed or not estimated.",
+            "The intervals include the errors of area, fuel and emission factors that are listed here. They do not"
+            " account for missing months, or for land that was not observed or not estimated.",
             _intervals(inventory, found),
             *_shares(inventory, found),
         ]
@@ -49,7 +49,7 @@ def _intervals(inventory: Inventory, names: dict[str, str]) -> TableBlock:
         [Column("Gas"), Column("Emissions", "kt", "mixed"), Column("95 % interval", "kt"), Column("Half-width", "%")],
         rows,
         "uncertainty_by_country_year",
-        said(approaches_note(found), "Monte Carlo keeps the skew, and error propagation does not."),
+        said(approaches_note(found), "Monte Carlo shows the skew of the distribution, but error propagation does not."),
     )
 
 
@@ -96,11 +96,11 @@ def errors_used(inventory: Inventory, species: Sequence[str]) -> Iterator[TableB
     ]
     rows = [*_errors_of_years(inventory), *rows]
     columns = [Column("Term"), Column("Applies to"), Column("Error, 1 sigma", "%"), Column("Source")]
-    note = "Other emission factors take the standard deviation that is listed with them."
+    note = "Other emission factors use the standard deviation that is listed with them."
     if any(row[0] == _OF_YEARS for row in rows):
-        note += " In its years, an error of single years takes the place of the other errors of area."
+        note += " Where a year has its own error of area, that error replaces the other errors of area."
     if inventory.marks.rows:
-        note += " The errors that joining adds are listed with the series."
+        note += " The errors added by scaling or filling are listed under “How the series was joined”."
     if classes:
         yield TableBlock("The errors that were used", columns, rows, "error_sources, error_sources_by_year", [note])
 

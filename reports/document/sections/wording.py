@@ -12,7 +12,7 @@ _REWORDED = {
     "The key that is declared for its CO2": "As declared by the compiler",
     "The run has no such gas": "No emission factor is available",
     "The method has no factor for this gas": "No emission factor is available",
-    "A memo item: regrowth takes it up": "Not counted, because regrowth takes it up",
+    "A memo item: regrowth takes it up": "Not counted, because regrowth absorbs it",
 }
 
 

@@ -70,7 +70,7 @@ class _Chapter:
             head = f"{key.title}: {key.value} {key.unit}".strip() + "."
             self._add_headed(head, ". ".join(filter(None, [key.remark, key.trend])), "Key Figure")
         if document.cautions:
-            self.add_paragraph("Read this before quoting a figure", "Heading 1")
+            self.add_paragraph("Read this before quoting a number", "Heading 1")
         for caution in document.cautions:
             self._add_headed(
                 f"{caution.title}.", " ".join(said(caution.detail, caution.see and f"See “{caution.see}”.")), "Caution"

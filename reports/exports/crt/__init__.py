@@ -13,7 +13,7 @@ from fireledger.reports.exports.crt.xlsx import Head, write_year
 from fireledger.reports.paths import path_of_year
 from fireledger.reports.scope import HERE, ReportScope
 
-NO_IMPORT_FILE = "This is not an import file for the UNFCCC's reporting tool. Enter its figures in that tool."
+NO_IMPORT_FILE = "This is not an import file for the UNFCCC's reporting tool. Enter its values in that tool."
 
 
 def write_tables(scope: ReportScope, pattern: Path) -> list[Path]:
@@ -40,8 +40,9 @@ def _refuse_confidential(scope: ReportScope, lines: Lines) -> None:
     if shown := [row for row in declared if lines.has_figures(row.code, row.year)]:
         codes, years = sorted({row.code for row in shown}), {Period(row.year) for row in shown}
         raise InputError(
-            f"the tables would show figures of {listing(codes)} in {describe(years)}, which you declare confidential.",
-            "Write C in place of those figures in the data, or remove the key C from [reporting] notation.",
+            f"the tables would show values for {listing(codes)} in {describe(years)}, which you have declared"
+            " confidential.",
+            "Replace those values with C in the data, or remove the notation key C from notation under [reporting].",
         )
 
 
@@ -52,5 +53,6 @@ def _refuse_to_replace_a_baseline(scope: ReportScope, pattern: Path) -> None:
     for dataset, folder, file in scope.connection.execute(query):
         if Path(folder, file).resolve() in targets:
             raise InputError(
-                f'{file} is a filed table of the dataset "{dataset}".', "Write the new tables to another folder."
+                f'{file} is a filed table of the dataset "{dataset}", and must not be overwritten.',
+                "Write the new tables to another folder.",
             )

@@ -64,6 +64,9 @@ def _notes(table: Table, line: Line) -> Iterator[str]:
     if line.all_has_area or isinstance(area_ha, str) or isinstance(dry_matter_t, str):
         return
     if table is LAND and activity_of_land(line)[1] == "NA":
-        yield f": no one unit covers all its fires. It has {area_ha:,.1f} ha and {dry_matter_t:,.1f} t of dry matter"
+        yield (
+            f": no single unit of activity data covers all its fires. It has {area_ha:,.1f} ha and {dry_matter_t:,.1f}"
+            " t of dry matter"
+        )
     else:
-        yield f": some of its dry matter has no area. The rest burned on {area_ha:,.1f} ha"
+        yield f": some of its dry matter has no burned area. The rest burned on {area_ha:,.1f} ha"

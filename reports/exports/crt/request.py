@@ -25,19 +25,22 @@ def export_tables(
 ) -> list[Path]:
     if not is_yearly(path):
         raise InputError(
-            f"the tables of the CRT are one workbook for each year, but {path.name} has no {YEAR} in its name.",
-            f'Write "crt-{YEAR}.xlsx". For the workbook of all years, list {path.name} in the files of a report.',
+            f"the CRT tables are written as one workbook per year, but {path.name} has no {YEAR} in its name.",
+            f'Use a name such as "crt-{YEAR}.xlsx". For one workbook with all years, list {path.name} in the files of'
+            " a report.",
         )
     if species or degrees is not None:
         option = "--species" if species else "--degrees"
-        raise InputError(f"{option} has no use with the tables of the CRT.", f"Leave out {option}.")
+        raise InputError(f"{option} cannot be used with the CRT tables.", f"Leave out {option}.")
     if len(set(countries)) > 1:
-        raise InputError("the tables of the CRT are of one country.", "Give --country once, and export each in turn.")
+        raise InputError(
+            "the CRT tables are for one country only.", "Give --country once, and export each country separately."
+        )
     with snapshot(database, run) as connection:
         scope = find_scope(connection, Report(run=run, files=[path.name], country=next(iter(countries), None)))
         if unknown := set(years) - set(scope.years):
             raise InputError(
-                f'run "{run}" has nothing for {describe(map(Period, unknown))}.',
+                f'run "{run}" has no data for {describe(map(Period, unknown))}.',
                 f"Choose from {describe(map(Period, scope.years))}.",
             )
         scope = ReportScope(connection, scope.report, scope.country, sorted(set(years or scope.years)))

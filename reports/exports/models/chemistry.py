@@ -74,13 +74,15 @@ def narrowed(selection: Selection, species: Iterable[str]) -> Selection:
 def note_filling(selection: Selection, species: Iterable[str]) -> None:
     """Say which species are taken from FINN's factors, for all of the dry matter or for a part."""
     shares = {name: selection.share_without_factor(name) for name in species}
-    how = "dry matter times the factor of FINN 2.5 for its vegetation"
+    how = "the dry matter times the FINN 2.5 factor for its vegetation"
     if lacking := [name for name, share in shares.items() if share == 1]:
-        selection.notes.append(f"The run has no factor for {listing(lacking, len(lacking))}. Each is the run's {how}.")
+        selection.notes.append(
+            f"The run has no factor for {listing(lacking, len(lacking))}. Each is calculated as {how}."
+        )
     if parts := [f"{name} ({100 * share:.3g} %)" for name, share in shares.items() if 0 < share < 1]:
         selection.notes.append(
-            f"A part of the dry matter has no factor for {listing(parts, len(parts))}. For that part, the file has the "
-            f"{how}, so its total is higher than the run's."
+            f"Some of the dry matter has no factor for {listing(parts, len(parts))}. For that part, the file uses"
+            f" {how}, so its total is higher than the run's."
         )
 
 

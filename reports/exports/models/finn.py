@@ -41,15 +41,16 @@ def write(selection: Selection, path: Path) -> None:
     """One file for each year. The format has no place for metadata, so they go in a JSON file beside it."""
     if selection.run.cell_degrees > FINE_DEGREES:
         raise InputError(
-            f"FINN's text puts each fire at one point, so it needs cells of at most {FINE_DEGREES} degrees. "
-            f'Those of run "{selection.run.run}" are of {selection.run.cell_degrees:g}.',
+            f"a FINN text file puts each fire at one point, so it needs cells of at most {FINE_DEGREES} degrees. The"
+            f' cells of run "{selection.run.run}" are {selection.run.cell_degrees:g} degrees wide.',
             f"Set cell_degrees = {FINE_DEGREES} in the run, and update.",
         )
     days = complete_days(selection)
     if days[0].year != days[-1].year and YEAR not in path.name:
         raise InputError(
-            f"FINN's text holds one year, but the days run from {days[0]} to {days[-1]}.",
-            f'Choose one with --year, or name the file "{path.stem}-{YEAR}{path.suffix}" to get one for each.',
+            f"a FINN text file covers only one year, but the days run from {days[0]} to {days[-1]}.",
+            f'Choose one year with --year, or name the file "{path.stem}-{YEAR}{path.suffix}" to get one file per'
+            " year.",
         )
     selection = chemistry.narrowed(selection, _SPECIES)
     chemistry.note_filling(selection, _SPECIES)
@@ -132,8 +133,8 @@ class _Writer:
     def note_small_rows(self) -> None:
         if self._small_kg:
             self._selection.notes.append(
-                f"finn2cmaq drops rows under {_SMALLEST_M2} m2. That is {count(self._small_rows, 'row')} here, "
-                f"with {100 * self._small_kg / self._all_kg:.2g} % of the CO."
+                f"finn2cmaq drops rows under {_SMALLEST_M2} m2. This affects {count(self._small_rows, 'row')} here,"
+                f" with {100 * self._small_kg / self._all_kg:.2g} % of the CO."
             )
 
 
@@ -141,7 +142,7 @@ def _note_doubts(selection: Selection) -> None:
     burned = chemistry.vegetations_burned(selection)
     for row in chemistry.table("speciation.csv"):
         if row["mechanism"] == selection.request.mechanism and burned & set(row["doubtful_in"].split("; ")):
-            selection.notes.append(f"{row['species']} is written as FINN has it, but {row['doubt']}.")
+            selection.notes.append(f"{row['species']} is written with FINN's published values, but {row['doubt']}.")
     grids = selection.rows("SELECT crs, pixel_width, pixel_height FROM run_grids WHERE run = %(run)s")
     degrees = max((Grid(crs, 0, 0, *size).pixel_m for crs, *size in grids), default=0) / METRES_PER_DEGREE
     if selection.rows(f"SELECT run FROM activity_detail WHERE {CHOSEN} AND area_source = 'statistics' LIMIT 1"):
@@ -150,6 +151,6 @@ def _note_doubts(selection: Selection) -> None:
         )
     elif degrees > _COARSE_DEGREES:
         selection.notes.append(
-            f"The burned area has pixels of about {degrees:.2g} degrees, and all fire of a pixel is at its centre. "
-            "A model with smaller cells will put it all in one cell, and take it for one large fire."
+            f"The burned area has pixels of about {degrees:.2g} degrees, and all fire in a pixel is placed at its"
+            " centre. A model with smaller cells will put it all in one cell, and treat it as one large fire."
         )

@@ -27,13 +27,14 @@ def write(selection: Selection, path: Path) -> None:
     """Beside the fluxes go the lines of configuration, and the mask of the zones if the run has any."""
     if re.search(r"[\s#$]", path.name):
         raise InputError(
-            f'HEMCO\'s configuration cannot hold the name "{path.name}".', "Choose a name without spaces, # and $."
+            f'HEMCO\'s configuration cannot contain the file name "{path.name}".',
+            "Choose a name without spaces, # and $.",
         )
     days = complete_days(selection)
     if len(spans(days)) > 1:
         raise InputError(
             "a file for HEMCO needs every day from its first to its last, but the chosen years are not consecutive.",
-            "Export each year to a file of its own.",
+            "Export each year to a separate file.",
         )
     selection, variables = choose_variables(selection)
     zones = hemco_grid.zone_bounds(selection)

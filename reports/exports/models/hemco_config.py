@@ -34,17 +34,17 @@ def text(
         *_comment(f'{about["title"]}: run "{about["run"]}", {about["source"]}, {days[0]} to {days[-1]}.'),
         *_comment(f"Put these lines in the section BASE EMISSIONS, with the full path of {file}."),
         *_comment(
-            f"They use GEOS-Chem's scale factors {_HOURLY_PROFILE} (hours of the day) and 70 to 73 (BC and OC)."
-            " Turn off the model's other fire inventories, or the same fires may count twice."
+            f"They use GEOS-Chem's scale factors {_HOURLY_PROFILE} (hours of the day) and 70 to 73 (BC and OC). Turn"
+            " off the model's other fire inventories, or the same fires may be counted twice."
         ),
         *("  ".join(map(str.ljust, row, widths)).rstrip() for row in rows),
     ]
     if zones:
         box = f"{math.floor(zones.west)}/{math.floor(zones.south)}/{math.ceil(zones.east)}/{math.ceil(zones.north)}"
         lines += _comment(
-            "Zeros around the zones may replace the fires of an inventory of lower rank. To keep those, put the next"
-            f" line in the section MASKS without its #, and add /{_MASK_ID} to the factors above."
-            " Use another number if that one is taken. We have not run HEMCO with this mask."
+            "The zeros around the zones may replace the fires of an inventory of lower rank. To keep those fires, put"
+            f" the next line in the section MASKS without its #, and add /{_MASK_ID} to the scale factors above. Use"
+            f" another number if {_MASK_ID} is already in use. We have not run HEMCO with this mask."
         )
         lines.append(f"# {_MASK_ID}  FIRELEDGER_MASK  {mask_file}  MASK  {MASK_DAY.year}/1/1/0  C  xy  1  1  {box}")
     else:

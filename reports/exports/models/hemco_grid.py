@@ -53,8 +53,8 @@ def with_margin(axis: Axis, zones: Box | None) -> Axis:
     wide = Axis.spanning(axis.origin, axis.degrees, max(low, -end), min(high, end))
     if wide.edges[-1] > end + 1e-6:
         raise InputError(
-            f"the grid for HEMCO reaches {'180 E' if axis.origin == WEST else 'the North Pole'}, "
-            f"and cells of {axis.degrees:g} degrees do not end there.",
+            f"the grid for HEMCO extends to {'180 E' if axis.origin == WEST else 'the North Pole'}, and cells of"
+            f" {axis.degrees:g} degrees do not end exactly there.",
             "Give --degrees a size that divides 180, such as 0.1 or 0.25.",
         )
     return wide

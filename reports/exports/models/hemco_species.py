@@ -54,12 +54,12 @@ def choose_variables(selection: Selection) -> tuple[Selection, list[Variable]]:
         cause = f"no factor for {_names(left_out)} in some or all of its fires"
         fix = "Add the factors to the run."
         if asked or not variables:
-            raise InputError(f"the run has {cause}. HEMCO would take that for no emission.", fix)
-        selection.notes.append(f"The run has {cause}, so these are left out. {fix}")
+            raise InputError(f"the run has {cause}. HEMCO would treat that as zero emissions.", fix)
+        selection.notes.append(f"The run has {cause}, so these species are left out. {fix}")
     if others and not asked:
         selection.notes.append(
-            f"{listing((each.species for each in others), len(others))}: left out, since we know no single species of "
-            "GEOS-Chem for them. To write one, name it with --species."
+            f"{listing((each.species for each in others), len(others))}: left out, because no single GEOS-Chem species"
+            " is known to match. To include one, name it with --species."
         )
     filled = [each for each in lacking if each not in left_out]
     organic = [each for each in filled if each.g_per_mol]
@@ -68,7 +68,7 @@ def choose_variables(selection: Selection) -> tuple[Selection, list[Variable]]:
         selection, [*(each.species for each in filled if not each.g_per_mol), *[NMOC] * bool(organic)]
     )
     if organic:
-        selection.notes.append(f"{_names(organic)}: split from NMOC as in FINN 2.5, where the run has no factor.")
+        selection.notes.append(f"{_names(organic)}: derived from NMOC as in FINN 2.5, wherever the run has no factor.")
     return selection, variables
 
 

@@ -24,7 +24,7 @@ _LIMITS = (
     "Not a national total",
     "Coverage is assumed",
     "Unobserved land",
-    "Years that are not calculated",
+    "Scaled or filled years",
     "Satellites miss small fires",
     "Adjusted by a reference sample",
 )
@@ -46,7 +46,7 @@ def accuracy(inventory: Inventory) -> Iterator[Block]:
 def _uncertainty(inventory: Inventory) -> Iterator[Block]:
     sector, year = inventory.sector, inventory.year
     if not (whole := inventory.code_intervals.get((sector, year))):
-        yield f"There are no emissions in {year} to give an uncertainty for."
+        yield f"There are no emissions in {year}, so no uncertainty is given."
         return
     errors = [
         replace(table, rows=[[_TERMS.get(str(term), term), *others] for term, *others in table.rows])
@@ -58,11 +58,12 @@ def _uncertainty(inventory: Inventory) -> Iterator[Block]:
             f"The emissions of {year}, {figure(kilo(whole.tonnes))} kt CO₂ eq, have a 95 % confidence interval of"
             f" {interval_kt(whole.low_tonnes, whole.high_tonnes)} kt CO₂ eq.",
             "It combines the errors of the activity data, the fuel and the emission factors (2006 IPCC Guidelines,"
-            " Volume 1, chapter 3). It does not allow for fires that the data miss.",
+            " Volume 1, chapter 3). It does not include the error from fires that the data miss.",
             "The errors whose source is given as an assumption were not determined for this country."
             if is_assumed
             else None,
-            "The reporting tables of a submission state no uncertainty, so none was taken over with the implied values."
+            "The reporting tables of a submission state no uncertainty, so the implied values have no uncertainty from"
+            " that source."
             if inventory.implied
             else None,
         )
@@ -95,7 +96,7 @@ def _by_row(inventory: Inventory) -> TableBlock:
     notes = said(
         "Percentages are half of the 95 % interval.",
         approaches_note(shown),
-        "Those of the activity data and of fuel and factors are always by error propagation."
+        "The percentages for activity data and for fuel and factors are always calculated by error propagation."
         if any(row.approach == 2 for row in shown.values())
         else None,
     )
@@ -106,7 +107,7 @@ def _by_row(inventory: Inventory) -> TableBlock:
 def _consistency(inventory: Inventory) -> Iterator[Block]:
     years = years_with_data(inventory)
     if len(years) < 2:
-        yield "The inventory holds one year, so there is no time series to judge."
+        yield "The inventory covers only one year, so time-series consistency cannot be assessed."
         return
     missing = set(range(years[0], years[-1] + 1)) - set(years)
     breaks = _breaks(inventory)
@@ -115,8 +116,9 @@ def _consistency(inventory: Inventory) -> Iterator[Block]:
             "The series is joined from several sources, as described below."
             if inventory.is_joined
             else f"The same equation is used for {years_in_words(years)}.",
-            f"The series is not continuous: it lacks {years_in_words(missing)}." if missing else None,
-            "The earlier submission may have changed its method between years, which implied values cannot show."
+            f"The series is not continuous: it has no data for {years_in_words(missing)}." if missing else None,
+            "The earlier submission may have changed its method between years. Implied values cannot show such a"
+            " change."
             if inventory.implied
             else None,
             "In these strata the source of the parameters changes over the years, which may affect the trend:"

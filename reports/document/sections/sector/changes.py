@@ -26,12 +26,12 @@ def changes(inventory: Inventory) -> Iterator[Block]:
     baselines = read_baselines(inventory)
     frozen = {row.name: row.frozen_at for row in inventory.scope.rows(FROZEN)}
     if not baselines:
-        yield Heading("Comparison with earlier figures")
-        yield "No earlier submission of these years is held for comparison, so no recalculation can be shown."
+        yield Heading("Comparison with earlier estimates")
+        yield "No earlier submission for these years is available for comparison, so no recalculation can be shown."
     for name, rows in baselines.items():
         if inventory.run.frozen_at:
             yield Heading("Changes since this inventory was frozen")
-            yield "This chapter gives the frozen figures. Here they are compared with the current calculation."
+            yield "This chapter gives the frozen values. Here they are compared with the current calculation."
         elif name in frozen:
             yield Heading(f"Comparison with the inventory “{name}” of {frozen[name].day} {frozen[name]:%B %Y}")
         else:
@@ -51,18 +51,18 @@ def _against(inventory: Inventory, found: list[Any], *, is_filed: bool) -> Itera
     new, dropped = set(inventory.months) - earlier, earlier - years
     if moved:
         finding = f"Emissions were recalculated for {years_in_words(changed)}."
-        finding += f" Those of {years_in_words(years - changed)} are unchanged." * bool(years - changed)
+        finding += f" The emissions for {years_in_words(years - changed)} are unchanged." * bool(years - changed)
     elif years:
-        finding = f"No emissions were recalculated: the figures{'' if keys else ' and notation keys'} for"
+        finding = f"No emissions were recalculated: the values{'' if keys else ' and notation keys'} for"
         finding += f" {years_in_words(years)} are unchanged."
     else:
         finding = "No year can be compared."
     yield " ".join(
         said(
             finding,
-            f"The earlier figures do not include {years_in_words(new)}." if new else None,
+            f"The earlier estimates do not include {years_in_words(new)}." if new else None,
             f"This inventory does not include {years_in_words(dropped)}." if dropped else None,
-            "Where the values are implied by these tables, the agreement is circular and no verification."
+            "Where the values are implied by these tables, the agreement is circular and does not verify them."
             if is_filed and any(year in years for _, year in inventory.implied)
             else None,
         )
@@ -86,7 +86,7 @@ def _by_year(by_year: list[tuple[int, list[Any]]]) -> TableBlock:
         rows.append([str(year), exact(before), exact(now), *change])
     columns = [Column("Year"), Column("Previous", "kt CO₂ eq"), Column("Recalculated", "kt CO₂ eq")]
     columns += [Column("Difference", "kt CO₂ eq", "mixed", signed=True), Column("Change", "%", "mixed", signed=True)]
-    note = "The figures are the totals of the sector. In a difference, a notation key counts as zero."
+    note = "The values are the totals of the sector. In a difference, a notation key counts as zero."
     return TableBlock("Effect of the recalculations by year", columns, rows, "crt_recalculations", [note])
 
 

@@ -19,9 +19,11 @@ from fireledger.reports.numbers import DASH, NO_DATA, Amount, figure, formula, k
 
 _COLOURS = (BLUE, ORANGE, GREEN, PINK, SKY, YELLOW, RED, GREY, INK, PALE)
 _SCOPES = {
-    "3": "This chapter covers the prescribed burning of savannahs (category 3.E) and the field burning of agricultural"
-    " residues (category 3.F) of the common reporting tables (CRT). It reports CH₄ and N₂O. The CO₂ of these fires is"
-    " not reported in this sector, because the vegetation takes it up again as it grows back.",
+    "3": (
+        "This chapter covers the prescribed burning of savannahs (category 3.E) and the field burning of agricultural"
+        " residues (category 3.F) of the common reporting tables (CRT). It reports CH₄ and N₂O. The CO₂ of these fires"
+        " is not reported in this sector, because the vegetation absorbs it again as it grows back."
+    ),
     "4(IV)": "This chapter covers wildfires and controlled burning on managed land, which are reported in table 4(IV)"
     " of the common reporting tables (CRT). The burning of crop residues and the prescribed burning of savannahs belong"
     " to the agriculture sector.",
@@ -96,7 +98,7 @@ def _by_row(inventory: Inventory) -> TableBlock:
     rows = [line(code, part) for code in (*burned, sector) for part in (None, *cells.subdivisions(code, year))]
     heads = [Column("Code"), Column("Category"), *(Column(inventory.label(gas), "kt", "mixed") for gas in gases)]
     heads.append(Column("Total", "kt CO₂ eq", "mixed"))
-    notes = said(_potentials(inventory), explain_keys(rows), "Figures are rounded, so they may not add up.")
+    notes = said(_potentials(inventory), explain_keys(rows), "Values are rounded, so they may not add up.")
     return TableBlock(f"Emissions by category, {inventory.year_label}", heads, rows, "crt_cells", notes, len(rows) - 1)
 
 
@@ -119,7 +121,7 @@ def _change(inventory: Inventory) -> str | None:
     text = f"Emissions in {last} were {in_words(against(year) for year in (first, last - 1) if year in kt)}."
     high, low = max(kt, key=kt.__getitem__), min(kt, key=kt.__getitem__)
     if len(kt) > 3 and figure(kt[high]) != figure(kt[low]):
-        text += f" The highest figure is that of {high} ({figure(kt[high])} kt CO₂ eq), and the lowest that of {low}"
+        text += f" Emissions were highest in {high} ({figure(kt[high])} kt CO₂ eq), and lowest in {low}"
         text += f" ({figure(kt[low])} kt CO₂ eq)."
     return text
 
@@ -151,8 +153,8 @@ def _chart(inventory: Inventory, held: list[int]) -> Figure:
     partial = [place for place, year in enumerate(years) if inventory.months.get(year, 12) < 12]
     notes = said(
         "Only the years with data are drawn, so the axis has gaps." if len(years) < len(every) else None,
-        "Hatched years are not whole." if partial else None,
-        f"Pale years bear a letter. {inventory.marks.note()}" if marks else None,
+        "Hatched years are incomplete." if partial else None,
+        f"Pale years have a letter. {inventory.marks.note()}" if marks else None,
     )
     drawing = columns([*map(str, years)], [Panel("kt CO₂ eq", stacked, marks=marks)], "Year", partial)
     return Figure("Emissions by year and category", drawing, "crt_cells", notes)

@@ -30,10 +30,10 @@ _TIERS = {
 }
 _CO2 = {
     "counted": "The CO₂ of {} is reported here.",
-    "IE": "The CO₂ of {} is included in the changes of carbon stocks (tables 4.A to 4.F), and is not counted again.",
-    "memo": "The CO₂ of {} is not counted, because the vegetation takes it up again as it grows back.",
+    "IE": "The CO₂ of {} is included in the carbon stock changes (tables 4.A to 4.F), and is not counted again.",
+    "memo": "The CO₂ of {} is not counted, because the vegetation absorbs it again as it grows back.",
 }
-_MOVED = "{} also holds the CO₂ of the savanna burning in {}, because table 3.E has no column for it."
+_MOVED = "{} also includes the CO₂ of the savanna burning in {}, because table 3.E has no column for it."
 
 
 def methodology(inventory: Inventory) -> Iterator[Block]:
@@ -67,10 +67,8 @@ def _equation(inventory: Inventory, fuels: Fuels) -> Iterator[Block]:
     steps = ("crop production", "ratio of residue to crop", "dry matter fraction", "fraction burned in fields", "C")
     others = {inventory.run.settings.get(f"{part}: method") for part in inventory.parts_used} - {None, "ipcc2006"}
     if text := said(
-        f"Where the activity data give the dry matter burned, it takes the place of {product}."
-        if fuels.any_given
-        else None,
-        f"For crops that are known by their harvest, {product} is replaced by: {f' {_TIMES} '.join(steps)}."
+        f"Where the activity data give the dry matter burned, it replaces {product}." if fuels.any_given else None,
+        f"Where the activity data give the harvest of a crop, {product} is replaced by: {f' {_TIMES} '.join(steps)}."
         if fuels.any_by_harvest
         else None,
         "Organic soil that burns is added in the same way (2013 Wetlands Supplement, equation 2.8)."
@@ -131,7 +129,7 @@ def _activity(inventory: Inventory, fuels: Fuels) -> Iterator[Block]:
             cited and sentence(f"Source: {cited}"),
             f"The kind of land that burned is read from maps ({maps})." if maps else None,
             "Fires whose type is not known are reported as wildfires." if fuels.any_untyped else None,
-            "The tables list the categories in which something burned.",
+            "The tables list the categories that had fires.",
         )
     )
     years = years_with_data(inventory)

@@ -23,7 +23,7 @@ def notation(inventory: Inventory, years: list[int]) -> Iterator[Block]:
             row_title(inventory, code),
             "All" if len(gases) == len(gases_of(inventory)) else ", ".join(map(formula, gases)),
             "All" if list(held) == years and len(years) > 1 else years_in_words(held),
-            key or "Part",
+            key or "Partial",
             plain_reason(reason),
         ]
         for (key, reason, gases, held), codes in found.items()
@@ -39,14 +39,12 @@ def notation(inventory: Inventory, years: list[int]) -> Iterator[Block]:
             f"The inventory has no activity data for {years_in_words(absent)}, so these years are not estimated."
             if absent
             else None,
-            "A category without a figure is reported with a notation key, for the reason given below."
-            if rows
-            else None,
+            "A category without a value is reported with a notation key, for the reason given below." if rows else None,
         )
     )
     if rows:
-        columns = [*map(Column, ("Code", "Category", "Gases", "Years", "Key", "Reason"))]
-        part = "Part: a figure is reported, but it is not complete." if any(not key for key, *_ in found) else None
+        columns = [*map(Column, ("Code", "Category", "Gases", "Years", "Notation key", "Reason"))]
+        part = "Partial: a value is reported, but it is not complete." if any(not key for key, *_ in found) else None
         notes = said(explain_keys(row[4:5] for row in rows), part)
         yield TableBlock("Notation keys and their reasons", columns, rows, "crt_cells", notes)
 

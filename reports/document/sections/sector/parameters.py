@@ -94,13 +94,16 @@ class Fuels:
                 if _varies(each.values()):
                     varying[title][name] = each
         yield (
-            "The table gives the dry matter that burns on a hectare of each stratum, and where that value comes from."
+            "The table gives the dry matter burned per hectare in each stratum, and where that value comes from."
             + " Values that change over the years are shown as a range, and then year by year." * bool(varying)
         )
         if not any(row[-1] for row in rows):
             columns, rows = columns[:-1], [row[:-1] for row in rows]
         is_filled = any(self._inventory.marks.letters(row.year, [row.category]) for row in self._fires)
-        notes = ["In a year that is scaled or filled, the value is implied, and may differ from its source."]
+        notes = [
+            "In a year that is scaled or filled, the value is calculated backwards from the totals, and may differ"
+            " from its source."
+        ]
         yield TableBlock(
             "Fuel burned by stratum", columns, rows, "parameters, activity_detail, tiers", notes * is_filled
         )

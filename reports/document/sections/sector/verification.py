@@ -25,9 +25,9 @@ def verification(inventory: Inventory) -> Iterator[Block]:
     if compared or inventory.activity:
         yield Heading("Comparison with other estimates")
         yield (
-            "The inventory is compared below with figures that others have published for the same fires."
+            "The inventory is compared below with estimates that others have published for the same fires."
             if compared
-            else "No figures that others have published for this sector are compared here."
+            else "No published estimates for this sector are compared here."
         )
         yield from (*said(circular_note(inventory)), *compared)
 
