@@ -161,7 +161,7 @@ def test_comparisons_show_keys_caveats_and_reasons(work):
     assert (
         page.text.count("This comparison is circular") == 1 and "the ones that FAOSTAT's own numbers imply" in page.text
     )
-    assert "The comparison with tier1 does not check the burned area" in page.text
+    assert "use the same burned area as this inventory, so they do not check it: tier1" in page.text
     assert page.table("Comparison with the Tier 1")["CH₄"] == ["0.0752", "0.0384", "1.96"]
     assert page.table("compared with the other")["tier1 †"] == [
         "2020",

@@ -77,7 +77,7 @@ def test_a_joined_series_as_a_chapter(work):
     agriculture, land, area = chapter.styled("Key Figure")
     assert agriculture.startswith("Agriculture (3.E and 3.F), 2020: 6.69 kt CO₂ eq (AR5). 95\xa0% interval: ")
     assert land.startswith("Land use (4(IV)), 2020: 47.6 kt") and "32,000 ha. 8,000 ha more burned on unmanaged" in area
-    assert "Rising from 2009 to 2020: +3.97 kt a year" in land
+    assert "Rising from 2009 to 2020: +3.97 kt per year" in land
     months = {years: rest[:2] for years, rest in chapter.table("Completeness").items()}
     assert (months["2010 (i)"], months["2011 (o)"]) == (["0", "Forest, savanna"], ["12", DASH])
     codes = chapter.table("by sector and reporting code")

@@ -66,7 +66,7 @@ def _by_gas(inventory: Inventory) -> TableBlock:
         Column(f"Emissions, {year}", "kt", "mixed"),
         Column("95 % interval", "kt"),
         Column("CO₂ equivalent", f"kt, {gwp_set}", "mixed"),
-        *([Column(words(inventory.mean_label), "kt a year", "mixed")] if inventory.mean_label else []),
+        *([Column(words(inventory.mean_label), "kt per year", "mixed")] if inventory.mean_label else []),
     ]
     notes = said(
         "Counted CO₂ is the CO₂ that is included in the total. The CO₂ from grassland, savanna and cropland is a memo"

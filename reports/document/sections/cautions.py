@@ -31,7 +31,7 @@ _IN_BRIEF = {
     "input_files": "Some input files gave a warning.",
     "outside_zones": "Some burned area lies outside the zones.",
     "unusual_years": "Some years are very different from the rest of the series.",
-    "series_left_out": "Some fires in the parts of this series are not in its totals.",
+    "series_left_out": "Some fires from the runs that make up this series are not included in its totals.",
     "filed_factors": "Some fuel values or factors that the submission implies are far from the IPCC's.",
     "filed_jumps": "Some fuel values or factors that the submission implies change sharply between years.",
     "filed_parameters": "Some parameters in the submission do not give the dry matter that it states.",

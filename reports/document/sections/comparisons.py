@@ -208,11 +208,10 @@ def _shared(inventory: Inventory, others: list[Any]) -> str | None:
     same_area = [other.run for other in others if datasets(other) & datasets(own) and other.run not in kin]
     return joined(
         [
-            f"The comparison with {', '.join(kin)} is circular, because one side is a part of the other."
+            f"These comparisons are circular, because one side is a part of the other: {', '.join(kin)}."
             if kin
             else None,
-            f"The comparison with {', '.join(same_area)} does not check the burned area, because both sides use the"
-            " same data."
+            f"These runs use the same burned area as this inventory, so they do not check it: {', '.join(same_area)}."
             if same_area
             else None,
         ],

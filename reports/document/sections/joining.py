@@ -34,7 +34,7 @@ def joining(inventory: Inventory) -> Section:
     by_row = [row for row in by_row if inventory.holds(row.code)]
     text = [
         f"For each {'reporting row' if by_row else 'category'} and year, the series uses the first of these runs that"
-        f" has data: {parts}.",
+        f" has complete data: {parts}.",
         *(meaning for technique, meaning in _MEANINGS.items() if technique in used),
         "The techniques are those of the IPCC 2006 Guidelines, Vol. 1, section 5.3.3."
         if used & {"overlap", "surrogate", "interpolated"}

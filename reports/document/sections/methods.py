@@ -29,7 +29,7 @@ def methods(inventory: Inventory) -> Section:
         f"{method_title(inventory)}: {run.citation}.",
         "Emissions are the area burned, multiplied by the dry matter burned per hectare and by an emission factor.",
         f"The burned area comes from “{run.burned_area}”{f' ({sources})' if sources else ''}.",
-        "Its runs are "
+        "The series is joined from the runs "
         + ", ".join(f"“{part}” (method {_method(inventory, part)})" for part in inventory.parameters)
         + "."
         if inventory.is_joined

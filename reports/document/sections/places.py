@@ -94,7 +94,7 @@ def _map(inventory: Inventory) -> Iterator[Figure]:
         else None,
         inventory.unmanaged_note,
     )
-    drawing = draw_map(frames[:MOST_FRAMES], f"{inventory.label(gas)} (t per cell{' a year' * (len(years) > 1)})")
+    drawing = draw_map(frames[:MOST_FRAMES], f"{inventory.label(gas)} (t per cell{' per year' * (len(years) > 1)})")
     caption = f"{inventory.label(gas)} emissions, {inventory.mean_label or inventory.year_label}"
     yield Figure(caption, drawing, "emissions_by_cell_month, run_outlines, coverage_by_region_year", notes)
 

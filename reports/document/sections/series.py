@@ -83,7 +83,7 @@ def _chart(inventory: Inventory, sectors: list[str]) -> Figure:
         said(
             "Lines show the 95 % interval of the sector.",
             "Hatched years are incomplete." if partial else None,
-            marks_note and f"Pale years have a letter. {marks_note}",
+            marks_note and f"Years with a letter are drawn pale. {marks_note}",
         ),
     )
 

@@ -58,8 +58,8 @@ def trend(inventory: Inventory) -> Iterator[Block]:
         rows.append([name, str(len(kt)), slope, span(low, high, signed=True), share, p_text, _verdict(found)])
         if others := set(inventory.scope.years) - kt.keys():
             left_out.append(f"Left out for {name.lower()}: {years_text(others)}.")
-    columns = [Column("Sector"), Column("Years", ""), Column("Slope", "kt CO₂ eq a year", "mixed", signed=True)]
-    columns += [Column("95 % interval", "kt CO₂ eq a year"), Column("Slope", "% of the mean", "mixed", signed=True)]
+    columns = [Column("Sector"), Column("Years", ""), Column("Slope", "kt CO₂ eq per year", "mixed", signed=True)]
+    columns += [Column("95 % interval", "kt CO₂ eq per year"), Column("Slope", "% of the mean", "mixed", signed=True)]
     notes = said(
         "The slope is the Theil-Sen estimate. The p-value is from the Mann-Kendall test, with a significance level of"
         f" {percent(_LEVEL)}. The test assumes that the years are independent. A change of source or method can appear"
@@ -83,7 +83,9 @@ def trend_in_brief(inventory: Inventory, sector: str) -> str:
     if len(kt := _observed_kt(inventory, sector)) < _FEWEST_YEARS:
         return "Too few years to test for a trend"
     found = mann_kendall(kt)
-    slope = f"{figure(found.slope, signed=True)} kt a year (95 % interval: {span(found.low, found.high, signed=True)})"
+    slope = (
+        f"{figure(found.slope, signed=True)} kt per year (95 % interval: {span(found.low, found.high, signed=True)})"
+    )
     return f"{_verdict(found)} from {min(kt)} to {max(kt)}: {slope}"
 
 

@@ -154,7 +154,7 @@ def _chart(inventory: Inventory, held: list[int]) -> Figure:
     notes = said(
         "Only the years with data are drawn, so the axis has gaps." if len(years) < len(every) else None,
         "Hatched years are incomplete." if partial else None,
-        f"Pale years have a letter. {inventory.marks.note()}" if marks else None,
+        f"Years with a letter are drawn pale. {inventory.marks.note()}" if marks else None,
     )
     drawing = columns([*map(str, years)], [Panel("kt CO₂ eq", stacked, marks=marks)], "Year", partial)
     return Figure("Emissions by year and category", drawing, "crt_cells", notes)
