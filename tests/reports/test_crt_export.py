@@ -211,7 +211,7 @@ def test_what_cannot_be_written_is_refused(work):
         ("crt.xlsx", {}, "has no {year}"),
         ("{year}.xlsx", {"species": ["CH4"]}, "--species cannot be used"),
         ("{year}.xlsx", {"degrees": 1}, "--degrees cannot be used"),
-        ("{year}.xlsx", {"years": [2019, 2021]}, "nothing for 2021"),
+        ("{year}.xlsx", {"years": [2019, 2021]}, "no data for 2021"),
         ("{year}.xlsx", {"countries": ["ZMB", "AGO"]}, "for one country only"),
         ("{year}.xlsx", {"countries": ["AGO"]}, "does not cover"),
         ("{year}.xlsx", {}, "values for 4(IV).A.1.b in 2020, which you have declared confidential"),

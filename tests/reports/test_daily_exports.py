@@ -82,11 +82,11 @@ def test_fires_are_chosen_in_every_format(work):
         ("a.nc", {"without_fires": [large, "x"]}, r'no fire "x"'),
         ("a.nc", {"fires": [large], "without_fires": [small]}, "cannot be used together"),
         ("a.nc", {"fires": [october], "daily": True, "last_day": "2020-09"}, "is outside the chosen days"),
-        ("a.yaml", {"fires": [large]}, "--fire cannot be used with primap2"),
+        ("a.yaml", {"fires": [large]}, "--fire cannot be used with the primap2 format"),
         ("{year}.xlsx", {"without_fires": [large]}, "--without-fire cannot be used with the CRT tables"),
         ("a.gpkg", {"daily": True}, "--daily cannot be used with a GeoPackage"),
         ("a.nc", {"first_day": "2020-09"}, "Add --daily"),
-        ("a.csv", {"daily": True, "last_day": "2020-11"}, "has 2020-09-01 to 2020-10-31"),
+        ("a.csv", {"daily": True, "last_day": "2020-11"}, "has data from 2020-09-01 to 2020-10-31"),
         ("a.csv", {"daily": True, "first_day": "2021"}, "has no days between --from and --to"),
         ("a.csv", {"daily": True, "first_day": "2020-10", "last_day": "2020-09"}, "Swap"),
     ):
@@ -160,7 +160,7 @@ def test_a_flux_over_a_part_of_a_month_uses_the_days_covered(work):
 
     work.rows("UPDATE partial_month SET days = days[:16]")  # as if two days had fires, although no file covers them
     days = grid(work, daily=True, **ONLY_CH4)
-    assert days.CH4.sum().item() == approx(14 * CH4_T) and "fires of 2020-02 are outside those days" in days.warnings
+    assert days.CH4.sum().item() == approx(14 * CH4_T) and "fires in 2020-02 are outside those days" in days.warnings
 
     work.rows("UPDATE coverage SET mapped_ha = mapped_ha / 2 WHERE month = 2")  # as if it lacked a tile
     with pytest.raises(InputError, match="incomplete for 2020-02-01 to 2020-02-18"):

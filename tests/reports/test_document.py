@@ -172,7 +172,7 @@ def test_comparisons_show_keys_caveats_and_reasons(work):
         "+0.0368",
         "0",
     ]
-    methane, nitrous = page.rows("Beside “nir”")
+    methane, nitrous = page.rows("Comparison with “nir”")
     assert methane[1:6] == ["CH₄ (kt) †", "2020", "0.0736", "0.147", "0.500"]
     assert nitrous[4] == "IE" and "IE: included elsewhere" in page.text
     assert "Not directly comparable: the run covers 1 of 12 months" in page.text
@@ -192,13 +192,13 @@ def test_a_frozen_inventory_keeps_its_figures_and_shows_what_changed(work):
     for page in (today, frozen):
         assert page.table("Change by gas, sum of 2020")["CH₄"] == ["0.00161", "0.0384", "+0.0368", "+2,280"]
         assert "burned_area: burned/burn_2020.tif" in [row[1] for row in page.rows("What has changed")]
-    assert "Not compared: 2019, for which today's run has no data" in frozen.text
+    assert "Not compared: 2019, for which the current run has no data" in frozen.text
 
 
 def test_an_undated_report_is_marked(work):
     work.simple().polygons([({"name": "A", "country": "ZWE"}, (19, -16, 21, -14))])
     work.update()
-    rows = Page(work).rows("Beside “korontzi2004” (undated)")
+    rows = Page(work).rows("Comparison with “korontzi2004” (undated)")
     assert [row[4:] for row in rows if "CH₄" in row[1]] == [["49.0", "0.0000329", DASH, "0"]]  # 1.61 t of 49 Gg
 
 

@@ -144,9 +144,9 @@ def test_a_species_without_a_factor_is_not_zero(two_cells):
     two_cells.rows("DELETE FROM run_factor WHERE species = 'N2O' AND factor_group LIKE 'Savanna%%'")
     both, savanna = netcdf(two_cells), netcdf(two_cells, countries=["ZMB"])
     assert both.N2O.sum().item() == approx(5410 * 0.2 / 1000)
-    assert "Some of the dry matter has no factor for N2O" in both.attrs["warnings"]
+    assert "Some of the dry matter has no emission factor for N2O" in both.attrs["warnings"]
     assert (savanna.N2O.count().item(), savanna.CH4.sum().item()) == (0, approx(SAVANNA_T))
-    assert "No fire has a factor for N2O" in savanna.attrs["warnings"]
+    assert "No fire has an emission factor for N2O" in savanna.attrs["warnings"]
     with rasterio.open(write(two_cells, "fires.tif", countries=["ZMB"], species=["N2O"])[0]) as file:
         assert np.isnan(file.read()).all()
 
@@ -277,7 +277,7 @@ def test_a_wrong_request_names_its_fix_and_writes_nothing(work):
         ("a.nc", {"run": "tier"}, r'no run "tier".*\nDid you mean "tier1"'),
         ("a.nc", {"species": ["CH5"]}, r'no species "CH5".\nDid you mean "CH4"'),
         ("a.nc", {"countries": ["Peru"]}, r'does not cover "Peru".\nChoose from: ZMB'),
-        ("a.nc", {"years": [2020, 1999]}, r"nothing for 1999.\nChoose from 2020"),
+        ("a.nc", {"years": [2020, 1999]}, r"no data for 1999.\nChoose from 2020"),
         ("a.nc", {"degrees": 0}, r"cannot be 0 degrees"),
         ("a.nc", {"degrees": 0.001}, r"30,000 by 30,000 cells.\nChoose larger"),
         ("a.yaml", {"degrees": 1}, r"Leave out --degrees"),

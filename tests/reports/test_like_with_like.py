@@ -20,7 +20,7 @@ def test_the_seasonal_cycle_leaves_out_a_share_of_its_own_years(work):
         "SELECT years, burned_ha, tonnes, left_out_share FROM seasonal_cycle('joined', 'ZMB', '{2019, 2020}', 'CH4')"
     )
     assert work.rows(f"{query} WHERE month = 8") == [([2020], 300, approx(4.83), 0.25)]
-    assert "Left out: 25 % of the area in 2020, " in (text := Page(work, "joined").text)
+    assert "The chart omits 25 % of the area in 2020, " in (text := Page(work, "joined").text)
     assert "There are no complete monthly data for 2019." in text
 
 
@@ -82,6 +82,6 @@ def test_a_sector_marks_the_activity_that_is_scaled(work):
     }
     work.update()
     page = Page(work, "joined", sector="agriculture")
-    assert re.search(r"Area burned \(ha\) Category 2019 \(o\) 2020 3.E.2 [^\d]+ 200.0 600.0 Not calculated", page.text)
+    assert re.search(r"Area burned \(ha\) Category 2019 \(o\) 2020 3.E.2 [^\d]+ 200.0 600.0 A letter marks", page.text)
     assert "the value is calculated backwards" in page.text
     assert "Global Wildfire Information System" not in Page(work, "new").text  # it has no record of this country

@@ -179,7 +179,7 @@ def test_a_missing_factor_is_never_zero(work):
     filled = grid(work, **HEMCO, degrees=1)
     assert tonnes_by_day(filled, "SO2")[8] == approx(0.7 * 0.9, rel=1e-5)  # FINN's 0.9 g/kg
     assert text(work).query("DAY == 253").SO2.item() == approx(630_000 / 64)
-    assert "A part of the dry matter has no factor for SO2 (11.5 %)" in filled.warnings
+    assert "Some of the dry matter has no factor for SO2 (11.5 %)" in filled.warnings
     assert "ISOP" not in filled and "no factor for ISOP" in filled.warnings
     with pytest.raises(InputError, match=r"no factor for ISOP.*\nAdd the factors"):
         grid(work, **HEMCO, species=["isoprene"])

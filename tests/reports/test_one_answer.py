@@ -313,7 +313,7 @@ def test_recalculations_are_those_of_the_reporting_rows(work):
         assert [code, years, before, today, reason] == ["4(IV).A.1.b", "2020", "1,420", "40.1", reasons[0]["reason"]]
         keys = page.table("The notation keys that changed")
         assert keys["4(IV).D.1.a, 4(IV).D.1.b, 4(IV).D.2.a, 4(IV).D.2.b"][2:] == ["NE", "NO", "No reason is given"]
-        assert keys["4(IV).A.1.b"][1:4] == ["CO₂", "A figure", "IE"]
+        assert keys["4(IV).A.1.b"][1:4] == ["CO₂", "A number", "IE"]
 
 
 def test_a_joined_series_lists_what_each_run_gave_and_what_was_left_out(work):

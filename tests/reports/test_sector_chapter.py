@@ -62,7 +62,9 @@ def test_each_chapter_holds_its_own_sector_and_names_what_is_implied(work):
     work.update()
     land, crops = chapters(work)
     assert land.styled("Heading 1") == crops.styled("Heading 1") == list(HEADINGS)
-    assert land.styled("Subtitle") == ["Portugal, 1990, 2022 and 2023"] and "it lacks 1991 to 2021" in land.text
+    assert (
+        land.styled("Subtitle") == ["Portugal, 1990, 2022 and 2023"] and "it has no data for 1991 to 2021" in land.text
+    )
     assert not re.search(r"wheat|Wheat|No savanna", land.everything) and not re.search(r"pine|mplied", crops.everything)
     for each in (land, crops):
         assert not re.search(r"[a-z]_[a-z]|[{}]|[0-9a-f]{64}|pixel|\[strata", each.everything)
@@ -114,7 +116,7 @@ def test_recalculations_with_and_without_a_reason(work):
     work.update()
     land, crops = chapters(work)
     assert "No emissions were recalculated" in crops.text and "Late" not in crops.text
-    assert "recalculated for 1990 and 2023. Those of 2022 are unchanged. Reason: Late <records>." in land.text
+    assert "recalculated for 1990 and 2023. The emissions for 2022 are unchanged. Reason: Late <records>." in land.text
     with_reason, without = land.text.split("No reason has been given")
     assert "in 2023: the emissions changed from 3.86 kt CO₂ eq to 5.79 kt CO₂ eq (+50.0\xa0%)" in with_reason
     assert "in 1990: the emissions changed from 3.86 kt CO₂ eq to 1.93 kt CO₂ eq" in without
