@@ -144,9 +144,9 @@ def test_a_species_without_a_factor_is_not_zero(two_cells):
     two_cells.rows("DELETE FROM run_factor WHERE species = 'N2O' AND factor_group LIKE 'Savanna%%'")
     both, savanna = netcdf(two_cells), netcdf(two_cells, countries=["ZMB"])
     assert both.N2O.sum().item() == approx(5410 * 0.2 / 1000)
-    assert "Some of the dry matter has no factor for N2O" in both.attrs["warnings"]
+    assert "Some of the dry matter has no emission factor for N2O" in both.attrs["warnings"]
     assert (savanna.N2O.count().item(), savanna.CH4.sum().item()) == (0, approx(SAVANNA_T))
-    assert "No fire has a factor for N2O" in savanna.attrs["warnings"]
+    assert "No fire has an emission factor for N2O" in savanna.attrs["warnings"]
     with rasterio.open(write(two_cells, "fires.tif", countries=["ZMB"], species=["N2O"])[0]) as file:
         assert np.isnan(file.read()).all()
 
@@ -263,7 +263,7 @@ def test_a_frozen_inventory_is_exported_as_it_was(work):
 def test_a_failure_halfway_leaves_no_short_file(two_cells):
     two_cells.rows("DELETE FROM piece_cells WHERE country = 'AGO'")
     for name in ("fires.nc", "fires.gpkg"):
-        with pytest.raises(DatabaseError, match="AGO has CH4 in 2020-08, but no cell has"):
+        with pytest.raises(DatabaseError, match="AGO has emissions of CH4 in 2020-08, but none of its grid cells"):
             write(two_cells, name, species=["CH4"])
     assert not list((two_cells.folder / "out").iterdir())
 
@@ -272,12 +272,12 @@ def test_a_wrong_request_names_its_fix_and_writes_nothing(work):
     work.simple().run["cell_degrees"] = 30
     work.update()
     for name, options, message in (
-        ("a.shp", {}, r"a.shp names no known format.\nEnd the name in one of .nc"),
+        ("a.shp", {}, r"a.shp does not have the extension of a known format.\nEnd the name in one of .nc"),
         ("a.nc", {"primap2": True}, r"End the name in .yaml"),
         ("a.nc", {"run": "tier"}, r'no run "tier".*\nDid you mean "tier1"'),
         ("a.nc", {"species": ["CH5"]}, r'no species "CH5".\nDid you mean "CH4"'),
         ("a.nc", {"countries": ["Peru"]}, r'does not cover "Peru".\nChoose from: ZMB'),
-        ("a.nc", {"years": [2020, 1999]}, r"nothing for 1999.\nChoose from 2020"),
+        ("a.nc", {"years": [2020, 1999]}, r"no data for 1999.\nChoose from 2020"),
         ("a.nc", {"degrees": 0}, r"cannot be 0 degrees"),
         ("a.nc", {"degrees": 0.001}, r"30,000 by 30,000 cells.\nChoose larger"),
         ("a.yaml", {"degrees": 1}, r"Leave out --degrees"),
@@ -333,7 +333,7 @@ def test_a_run_without_cells_gives_tables_and_no_grid(work):
 
     for run, cause in (("table", "a table without outlines"), ("joined", "a joined series")):
         for name, degrees in (("a.nc", None), ("a.tif", None), ("a.gpkg", None), ("a.csv", 1)):
-            with pytest.raises(InputError, match=f"{cause}, so it has no cells"):
+            with pytest.raises(InputError, match=f"{cause}, so it has no grid cells"):
                 export(work.database, run, work.folder / name, degrees=degrees)
     (path,) = export(work.database, "joined", work.folder / "joined.csv", species=["CH4"])
     rows = pd.read_csv(path).query("category == 'savanna'")
