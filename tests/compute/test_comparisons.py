@@ -77,7 +77,7 @@ def test_reports_match_by_category_basis_and_carbon_fraction(work):
         ("4(IV).A", approx(forest), approx(forest * carbon), None, "NE"),
         ("4.E", approx(savanna + grassland), approx((savanna + grassland) * carbon), 4, None),
     ]
-    assert "prescribed fires alone" in work.one(
+    assert 'only the fire type "prescribed"' in work.one(
         "SELECT caveat FROM reported_comparison WHERE reporting_category = '4.E'"
     )
     work.top["reporting"] = {"crt": {"grassland": "3.E.2"}}

@@ -80,7 +80,7 @@ def test_a_gap_counts_only_after_a_pixels_last_burn_and_within_the_years_needed(
     work.update()
     used_ha = dict(work.rows("SELECT source, burned_ha FROM input_use WHERE input = 'years_since_fire'"))
     assert used_ha == approx({"no earlier burn": 200, "an earlier burn": 100, "a history with gaps": 200})
-    assert "short history" in work.one("SELECT DISTINCT caveat FROM abatement(ARRAY[2020])")
+    assert "fire history is short" in work.one("SELECT DISTINCT caveat FROM abatement(ARRAY[2020])")
 
 
 def test_coarse_cells_give_no_history_but_take_a_constant(work):

@@ -35,16 +35,16 @@ def test_years_against_a_baseline(work):
 
     years, caveat = (
         abatement([2016, 2017, 2018, 2019], "tier1"),
-        "the baseline leaves out what is not whole: 2016, 2017",
+        "the baseline leaves out incomplete years: 2016, 2017",
     )
     baseline_t, abated_t = 400 * SAVANNA_CO2E_T_HA, 300 * SAVANNA_CO2E_T_HA
     assert years[2020] == approx([baseline_t, abated_t, abated_t, 0, 0, 2, caveat])
     assert years[2018][:5] == approx([baseline_t, baseline_t, baseline_t, 0, 0])
-    assert years[2017][1:] == [None] * 4 + [2, f"the year is not whole; {caveat}"]
+    assert years[2017][1:] == [None] * 4 + [2, f"the year is not complete; {caveat}"]
 
     # From 200 ha of savanna at 7 t/ha to 100 ha of woody savanna at 6 t/ha.
     years, abated_t = abatement([2019], "map"), (200 - 100 * 6 / 7) * SAVANNA_CO2E_T_HA
     of_area = log(2) / log(2 * 7 / 6)
     assert years[2020][1:] == approx([abated_t, abated_t * of_area, abated_t * (1 - of_area), 0, 1, None])
-    assert years[2021][1:] == [None] * 4 + [1, "the year is not whole"]
-    assert abatement([2021], "map")[2020] == [None] * 5 + [0, "the baseline leaves out what is not whole: 2021"]
+    assert years[2021][1:] == [None] * 4 + [1, "the year is not complete"]
+    assert abatement([2021], "map")[2020] == [None] * 5 + [0, "the baseline leaves out incomplete years: 2021"]

@@ -100,7 +100,9 @@ def test_files_that_reach_half_the_country_prove_no_absence(work):
     assert row(book, "3.C.1.a", 2020, "Total")[CH4] == "NE"
     assert "reach only 50." in row(book, "Summary", 2020)["Remarks"]
     assert "reach only 50." in rows(book, "Regions")[0]["Remarks"]
-    assert "do not reach" in work.one("SELECT caveat FROM crt_rows WHERE code = '3.E.2' AND species = 'CH4'")
+    assert "do not cover the whole country" in work.one(
+        "SELECT caveat FROM crt_rows WHERE code = '3.E.2' AND species = 'CH4'"
+    )
 
 
 def test_area_without_an_estimate_is_kept_and_marked(work):

@@ -11,7 +11,8 @@ LATERAL (
     WHERE a.value IS DISTINCT FROM b.value
 ) changes;
 
-COMMENT ON VIEW recalculation_causes IS 'The files, settings, parameters and factors that differ from a frozen inventory''s.';
+COMMENT ON VIEW recalculation_causes IS
+    'The files, settings, parameters and factors that differ between a run and its frozen inventory.';
 
 
 CREATE OR REPLACE VIEW recalculations AS
@@ -48,7 +49,8 @@ LATERAL (
 ) t,
 split_difference(t.area, t.fuel_load, t.dry_matter, t.tonnes, t.other_area, t.other_fuel_load, t.other_dry_matter, t.other_tonnes) p;
 
-COMMENT ON VIEW recalculations IS 'Today''s emissions (t) against frozen ones, in the years and species that both have, and why.';
+COMMENT ON VIEW recalculations IS
+    'Current emissions (t) compared with frozen ones, in the years and species that both have, with the causes of the difference.';
 
 
 -- A year that the baseline lacks is new, and no recalculation. The two sides meet by grouping, so that a filter on the
@@ -98,4 +100,5 @@ FROM (
     GROUP BY 1, 2, 3, 4, 5, 6
 ) c;
 
-COMMENT ON VIEW crt_recalculations IS 'The finest reporting rows against those of a frozen inventory or of filed tables, in its years, with the compiler''s reasons.';
+COMMENT ON VIEW crt_recalculations IS
+    'The most detailed reporting rows compared with a frozen inventory or with filed tables, in the years of that baseline, with the compiler''s reasons.';

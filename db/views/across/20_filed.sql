@@ -29,4 +29,5 @@ LEFT JOIN (SELECT run, country, year, land_of_row(code) AS land, sum(burned_ha) 
 WHERE y.months_covered IS NOT NULL
 GROUP BY f.dataset, f.submission, y.run, country, year, ROLLUP (land);
 
-COMMENT ON VIEW filed_areas IS 'The burned area (ha) of each run beside that of filed tables, by land and for all fires.';
+COMMENT ON VIEW filed_areas IS
+    'The burned area (ha) of each run compared with that of filed tables, by kind of land and for all fires.';

@@ -6,7 +6,7 @@ SELECT r.run, p.country, p.category, p.satellite, p.burned_ha, p.detections,
 FROM runs r
 JOIN ledger.provisional_ratio p USING (run_id);
 
-COMMENT ON VIEW provisional_ratios IS 'The mapped area (ha) that one detection stands for, by category and satellite.';
+COMMENT ON VIEW provisional_ratios IS 'The mapped area (ha) per detection, by category and satellite.';
 
 
 CREATE OR REPLACE VIEW provisional_errors AS
@@ -18,7 +18,8 @@ FROM runs r
 JOIN ledger.provisional_year y USING (run_id)
 WINDOW others AS (PARTITION BY r.run, y.country ROWS BETWEEN UNBOUNDED PRECEDING AND UNBOUNDED FOLLOWING EXCLUDE CURRENT ROW);
 
-COMMENT ON VIEW provisional_errors IS 'Each mapped year beside its prediction from detections, with that year left out of the ratios.';
+COMMENT ON VIEW provisional_errors IS
+    'The area of each mapped year compared with its prediction from detections. The prediction uses the ratios of the other years.';
 
 
 CREATE OR REPLACE VIEW provisional_months AS
@@ -31,7 +32,7 @@ JOIN (
     GROUP BY run, country
 ) e USING (run, country);
 
-COMMENT ON VIEW provisional_months IS 'The months that have a provisional estimate, with fire or without.';
+COMMENT ON VIEW provisional_months IS 'The months that have a provisional estimate, even if it is zero.';
 
 
 CREATE OR REPLACE VIEW provisional_activity AS

@@ -11,7 +11,7 @@ FROM (
 FULL JOIN ledger.failed_file e USING (dataset_id, path)
 JOIN ledger.dataset d ON d.id = dataset_id;
 
-COMMENT ON VIEW files IS 'The files that are held now, and those that failed to load.';
+COMMENT ON VIEW files IS 'The files that are loaded and in use, and those that failed to load.';
 
 
 CREATE OR REPLACE VIEW set_aside_files AS
@@ -40,7 +40,7 @@ JOIN (
 UNION
 SELECT d.name, t.year, t.month FROM ledger.dataset d JOIN ledger.fire_tally t ON t.dataset_id = d.id;
 
-COMMENT ON VIEW dataset_periods IS 'The years and months that each dataset holds.';
+COMMENT ON VIEW dataset_periods IS 'The years and months that are loaded for each dataset.';
 
 
 CREATE OR REPLACE VIEW active_fire_counts AS
@@ -56,7 +56,8 @@ COMMENT ON VIEW active_fire_counts IS 'How many active fires were kept, and how 
 CREATE SEQUENCE IF NOT EXISTS tile_key;
 GRANT SELECT ON SEQUENCE tile_key TO PUBLIC;
 
-COMMENT ON SEQUENCE tile_key IS 'It counts nothing. It shows GDAL which column of a view of rasters is the key.';
+COMMENT ON SEQUENCE tile_key IS
+    'It is not used for counting. It only shows GDAL which column identifies the rows in a view of rasters.';
 
 
 CREATE OR REPLACE VIEW raster_tiles AS
@@ -73,7 +74,7 @@ JOIN (
 ALTER VIEW raster_tiles ALTER id SET DEFAULT nextval('tile_key');
 
 COMMENT ON VIEW raster_tiles IS
-    'The input rasters, in the values, units and CRS of their files. Of burned area, only the boxes around the burns.';
+    'The input rasters, in the values, units and CRS of their files. For burned area, only the boxes around burned pixels are kept.';
 
 
 CREATE OR REPLACE VIEW zones AS
@@ -97,4 +98,5 @@ SELECT id, kind, subject,
        started_at, finished_at, extract(epoch FROM finished_at - started_at)::float8 AS seconds, counts, error
 FROM ledger.job;
 
-COMMENT ON VIEW jobs IS 'Every command that wrote, and its work on each download, file, run and report, with times (s).';
+COMMENT ON VIEW jobs IS
+    'Every command that wrote to the database, and its work on each download, file, run and report, with times (s).';

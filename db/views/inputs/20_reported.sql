@@ -19,7 +19,7 @@ RETURN tonnes * CASE WHEN basis = 'NO' AND wanted = 'NO2' THEN 46.0055 / 30.0061
                      WHEN basis = 'NO2' AND wanted = 'NO' THEN 30.0061 / 46.0055
                      ELSE 1 END;
 
-COMMENT ON FUNCTION on_basis IS 'NOx counted as NO or as NO2, counted as the other.';
+COMMENT ON FUNCTION on_basis IS 'Converts a mass of NOx from NO to NO2, or from NO2 to NO.';
 
 
 -- Six national reports of savanna burning, as Korontzi (2004) gives them in chapter 6, Tables 3 and 4. They carry no
@@ -78,7 +78,8 @@ SELECT 'korontzi2004', country, NULL, NULL, 'savanna, grassland and shrubland', 
        NULL, NULL
 FROM thesis_reports;
 
-COMMENT ON VIEW reported_figures IS 'Every published figure that is held (ha or t), without nested totals.';
+COMMENT ON VIEW reported_figures IS
+    'Every published value that is loaded (ha or t). A total and its parts are never both included.';
 
 
 -- The log-mean Divisia index (Ang 2005). Emissions are area x fuel consumed x factor, so their difference is the sum of
@@ -110,7 +111,8 @@ BEGIN ATOMIC
     ) cumulated;
 END;
 
-COMMENT ON FUNCTION split_difference IS 'The difference of two emissions (t), split exactly among its terms.';
+COMMENT ON FUNCTION split_difference IS
+    'Splits the difference between two emissions (t) into parts due to area, fuel and emission factor. The parts add up exactly.';
 
 
 -- Our own thresholds: the totals are within 30 % of the larger, while parts of over 30 % of it pull each way.
@@ -120,7 +122,7 @@ RETURN abs(emitted - other_emitted) <= 0.3 * greatest(emitted, other_emitted)
    AND least(greatest(a, 0) + greatest(b, 0) + greatest(c, 0) + greatest(d, 0),
              -(least(a, 0) + least(b, 0) + least(c, 0) + least(d, 0))) > 0.3 * greatest(emitted, other_emitted);
 
-COMMENT ON FUNCTION offsets IS 'Whether two totals agree only because the parts of their difference cancel.';
+COMMENT ON FUNCTION offsets IS 'Whether two totals agree only because the parts of their difference cancel out.';
 
 
 -- A figure for prescribed fires alone, or wildfires alone, is set against all fires that may be such.
@@ -131,4 +133,4 @@ RETURN category || '/' || fire_type = ANY (members)
    AND fire_type IN ('unspecified', coalesce(wanted_type, fire_type))
    AND organic_soil = coalesce(wanted_soil, organic_soil);
 
-COMMENT ON FUNCTION in_scope IS 'Whether a row of activity belongs to what a published figure is of.';
+COMMENT ON FUNCTION in_scope IS 'Whether a row of activity data is among the fires that a published value covers.';

@@ -37,4 +37,4 @@ WITH lands (code, title, remaining, converted) AS (
 SELECT code, title, is_row, substring(code FROM '^(.*)\.') AS parent_code, true AS confirmed
 FROM codes;
 
-COMMENT ON VIEW crt_codes IS 'The rows of tables 3.E, 3.F and 4(IV), and the sums above them up to the two sectors.';
+COMMENT ON VIEW crt_codes IS 'The rows of tables 3.E, 3.F and 4(IV), and their sums, up to the totals of the two sectors.';

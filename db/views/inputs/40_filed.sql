@@ -13,4 +13,5 @@ WHERE d.id IN (
     GROUP BY 1
     HAVING count(DISTINCT (country, submission)) = 1 AND count(DISTINCT year) = count(*));
 
-COMMENT ON VIEW filed_cells IS 'Every cell of the filed tables 3.E, 3.F and 4(IV) (ha or t), sums included, so it must not be added up.';
+COMMENT ON VIEW filed_cells IS
+    'Every cell of the filed tables 3.E, 3.F and 4(IV) (ha or t). It includes sums, so do not add it up.';

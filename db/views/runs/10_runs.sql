@@ -24,7 +24,7 @@ SELECT r.name AS run,
 FROM ledger.run r
 WHERE r.computed_at IS NOT NULL AND (r.frozen_at IS NOT NULL) = :frozen;
 
-COMMENT ON VIEW runs IS 'The runs that have results. Every other view holds all of them, so filter by run.';
+COMMENT ON VIEW runs IS 'The runs that have results. The other views contain all runs, so filter them by run.';
 
 
 CREATE OR REPLACE VIEW series_years AS
@@ -32,7 +32,8 @@ SELECT r.run, s.country, s.year, s.category, s.part, s.technique, s.ratio
 FROM runs r
 JOIN ledger.series_year s USING (run_id);
 
-COMMENT ON VIEW series_years IS 'How each category of a joined series was made. A gap that is left open has no row.';
+COMMENT ON VIEW series_years IS
+    'How each category of a joined series was obtained in each year. A gap that is not filled has no row.';
 
 
 CREATE OR REPLACE VIEW series_rows AS
@@ -40,7 +41,8 @@ SELECT r.run, s.country, s.year, s.category, s.code, s.part, s.technique, s.rati
 FROM runs r
 JOIN ledger.series_row s USING (run_id);
 
-COMMENT ON VIEW series_rows IS 'What each part gave to each reporting row of a joined series, and its figures that were left out.';
+COMMENT ON VIEW series_rows IS
+    'What each part gave to each reporting row of a joined series, and which of its values were left out.';
 
 
 CREATE OR REPLACE VIEW activity_detail AS
@@ -64,13 +66,13 @@ LEFT JOIN ledger.run_subdivision d ON (d.run_id, d.method_class) = (a.run_id, a.
 WHERE NOT a.tier1;
 
 COMMENT ON VIEW activity_detail IS
-    'Area (ha) and dry matter (t) at the finest level stored. Where several fuels burn, the area stands with the first.';
+    'Area (ha) and dry matter (t) at the most detailed level stored. If several fuels burn, the area is on the row of the first fuel.';
 
 
 CREATE OR REPLACE FUNCTION without_noise(part float8, whole float8) RETURNS float8 LANGUAGE sql IMMUTABLE PARALLEL SAFE
 RETURN CASE WHEN abs(part) <= 1e-11 * abs(whole) THEN 0 ELSE part END;
 
-COMMENT ON FUNCTION without_noise IS 'A difference, or zero if it is only the rounding error of figures of the size of whole.';
+COMMENT ON FUNCTION without_noise IS 'Returns part, or zero if part is only a rounding error compared with whole.';
 
 
 -- A factor is a straight line in combustion efficiency (MCE), so two sums give every species.
@@ -94,4 +96,4 @@ FROM activity_detail a
 JOIN ledger.run_factor f USING (run_id, factor_group)
 WHERE NOT f.tier1;
 
-COMMENT ON VIEW emissions_detail IS 'Emissions (t) at the finest level stored.';
+COMMENT ON VIEW emissions_detail IS 'Emissions (t) at the most detailed level stored.';

@@ -27,4 +27,4 @@ FROM runs r
 JOIN ledger.frozen_figure f USING (run_id)
 WHERE :frozen;
 
-COMMENT ON VIEW run_reported_figures IS 'The published figures (ha or t) that each run is compared with.';
+COMMENT ON VIEW run_reported_figures IS 'The published values (ha or t) that each run is compared with.';

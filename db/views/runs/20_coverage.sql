@@ -28,7 +28,8 @@ FROM runs r
 JOIN ledger.coverage c USING (run_id)
 GROUP BY r.run, c.country, c.year, c.month;
 
-COMMENT ON VIEW coverage_by_country_month IS 'Area mapped and unobserved (ha), for every month held, with fire or without.';
+COMMENT ON VIEW coverage_by_country_month IS
+    'Area mapped and area unobserved (ha), for every loaded month, even if nothing burned.';
 
 
 CREATE OR REPLACE VIEW coverage_by_region_month AS
@@ -42,7 +43,8 @@ JOIN ledger.coverage c USING (run_id)
 CROSS JOIN unnest(r.zone_sets, c.regions) AS z (zone_set, region)
 GROUP BY r.run, z.zone_set, c.country, z.region, c.year, c.month;
 
-COMMENT ON VIEW coverage_by_region_month IS 'Area mapped and unobserved (ha), for every month held, with fire or without.';
+COMMENT ON VIEW coverage_by_region_month IS
+    'Area mapped and area unobserved (ha), for every loaded month, even if nothing burned.';
 
 
 CREATE OR REPLACE VIEW coverage_by_country_year AS
@@ -53,7 +55,7 @@ SELECT run, country, year,
 FROM coverage_by_country_month c
 GROUP BY run, country, year;
 
-COMMENT ON VIEW coverage_by_country_year IS 'The number of complete months, for every year held, with fire or without.';
+COMMENT ON VIEW coverage_by_country_year IS 'The number of complete months, for every loaded year, even if nothing burned.';
 
 
 CREATE OR REPLACE VIEW coverage_by_region_year AS
@@ -65,7 +67,7 @@ SELECT run, zone_set, country, region, year,
 FROM coverage_by_region_month c
 GROUP BY run, zone_set, country, region, year;
 
-COMMENT ON VIEW coverage_by_region_year IS 'The number of complete months, for every year held, with fire or without.';
+COMMENT ON VIEW coverage_by_region_year IS 'The number of complete months, for every loaded year, even if nothing burned.';
 
 
 CREATE OR REPLACE VIEW run_declarations AS
@@ -74,5 +76,5 @@ FROM runs r
 JOIN ledger.run_declaration d USING (run_id);
 
 COMMENT ON VIEW run_declarations IS
-    'The fires that a run has a figure or a key for; all others are not estimated. A run with no row here covers all. '
-    'A NULL country or year stands for any.';
+    'The fires for which a run has a value or a notation key. All other fires are not estimated. '
+    'A run with no row here covers all fires. A NULL country or year means any.';

@@ -23,7 +23,7 @@ CROSS JOIN unnest(zone_sets, regions) AS z (zone_set, region)
 GROUP BY run, zone_set, country, region, year, month, category, method_class, fire_type;
 
 COMMENT ON VIEW activity_by_region_month IS
-    'Area burned (ha) and dry matter burned (t), by region and month. Each zone set holds the whole run.';
+    'Area burned (ha) and dry matter burned (t), by region and month. Each zone set contains the whole run, so filter by zone_set.';
 
 
 CREATE OR REPLACE VIEW activity_by_country_year AS
@@ -55,7 +55,7 @@ LEFT JOIN coverage_by_region_year USING (run, zone_set, country, region, year)
 GROUP BY run, zone_set, country, region, year, category, method_class, fire_type, months_covered;
 
 COMMENT ON VIEW activity_by_region_year IS
-    'Area burned (ha) and dry matter burned (t), by region and year. Each zone set holds the whole run.';
+    'Area burned (ha) and dry matter burned (t), by region and year. Each zone set contains the whole run, so filter by zone_set.';
 
 
 CREATE OR REPLACE VIEW unestimated_area AS
@@ -101,7 +101,7 @@ WHERE p.published;
 ALTER VIEW dry_matter_tiles ALTER id SET DEFAULT nextval('inventory.tile_key');
 
 COMMENT ON VIEW dry_matter_tiles IS
-    'Rasters of dry matter burned (t per pixel), on the grid of the burned area. To be quick, choose them by extent.';
+    'Rasters of dry matter burned (t per pixel), on the grid of the burned area. For speed, filter them by extent.';
 
 
 CREATE OR REPLACE VIEW scar_sizes AS
@@ -112,4 +112,4 @@ JOIN ledger.scar_class s USING (run_id)
 GROUP BY r.run, s.year, s.from_ha, s.below_ha;
 
 COMMENT ON VIEW scar_sizes IS
-    'Burned area (ha) by the size of the scar: pixels of one month that touch by a side or corner, or joined perimeters.';
+    'Burned area (ha) by size of scar. A scar is the pixels of one month that touch at a side or corner, or perimeters that are joined.';

@@ -10,7 +10,7 @@ FROM runs r
 JOIN ledger.area_estimate e USING (run_id);
 
 COMMENT ON VIEW area_estimates IS
-    'The land (ha) that burned at least once in a year, on the map and by the run''s reference sample.';
+    'The land (ha) that burned at least once in a year, as mapped and as estimated from the run''s reference sample.';
 
 
 CREATE OR REPLACE VIEW sample_strata AS
@@ -19,4 +19,4 @@ FROM runs r
 JOIN ledger.sample_stratum s USING (run_id);
 
 COMMENT ON VIEW sample_strata IS
-    'The counts behind area_estimates. A stratum that crosses a border stands with each country, with all its points.';
+    'The counts behind area_estimates. A stratum that crosses a border is listed for each country, with all its points.';

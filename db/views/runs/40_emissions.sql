@@ -14,7 +14,8 @@ FROM emissions_detail
 CROSS JOIN unnest(zone_sets, regions) AS z (zone_set, region)
 GROUP BY run, zone_set, country, region, year, month, category, method_class, fire_type, species;
 
-COMMENT ON VIEW emissions_by_region_month IS 'Emissions (t), by region and month. Each zone set holds the whole run.';
+COMMENT ON VIEW emissions_by_region_month IS
+    'Emissions (t), by region and month. Each zone set contains the whole run, so filter by zone_set.';
 
 
 CREATE OR REPLACE VIEW emissions_by_country_year AS
@@ -41,7 +42,8 @@ FROM (
 ) e
 LEFT JOIN coverage_by_region_year c USING (run, zone_set, country, region, year);
 
-COMMENT ON VIEW emissions_by_region_year IS 'Emissions (t), by region and year. Each zone set holds the whole run.';
+COMMENT ON VIEW emissions_by_region_year IS
+    'Emissions (t), by region and year. Each zone set contains the whole run, so filter by zone_set.';
 
 
 CREATE OR REPLACE FUNCTION cell_outline(x integer, y integer, degrees double precision)

@@ -65,7 +65,7 @@ BEGIN ATOMIC
 END;
 
 COMMENT ON FUNCTION early_burning IS
-    'Emissions (t) if moved_share of the late burning were early, or if early_share of all burning were. Both are 0 to 1.';
+    'Emissions (t) if moved_share of the late burning were early, or if early_share of all burning were early. Give one of the two, from 0 to 1.';
 
 
 -- A product that covers only some months, scaled to whole seasons by another (Korontzi 2004, equations 5.7 and 5.8):
@@ -82,7 +82,8 @@ WHERE a.months <@ b.months AND NOT a.months @> b.months
   AND (part.method, part.early_months, part.settings -> 'parameters', (part.settings -> 'inputs') - 'burned_area')
     = (whole.method, whole.early_months, whole.settings -> 'parameters', (whole.settings -> 'inputs') - 'burned_area');
 
-COMMENT ON VIEW shared_months IS 'A step. The months of a run that covers fewer than another, which differs only in its burned area.';
+COMMENT ON VIEW shared_months IS
+    'A step. The months of a run that covers fewer months than another run, and differs from it only in its burned area.';
 
 
 CREATE OR REPLACE VIEW scaled_activity AS
@@ -96,7 +97,8 @@ FROM shared_months p
 JOIN activity_detail a ON a.run IN (p.run, p.full_run) AND (a.country, a.year) = (p.country, p.year)
 GROUP BY p.run, p.full_run, p.country, p.year, a.season, a.method_class;
 
-COMMENT ON VIEW scaled_activity IS 'Burned area (ha) of a run that covers some months, scaled to whole seasons by another.';
+COMMENT ON VIEW scaled_activity IS
+    'Burned area (ha) of a run that covers only some months, scaled to whole seasons with another run.';
 
 
 CREATE OR REPLACE VIEW scaled_emissions AS
@@ -110,7 +112,8 @@ FROM shared_months p
 JOIN emissions_detail e ON e.run IN (p.run, p.full_run) AND (e.country, e.year) = (p.country, p.year)
 GROUP BY p.run, p.full_run, p.country, p.year, e.season, e.method_class, e.species;
 
-COMMENT ON VIEW scaled_emissions IS 'Emissions (t) of a run that covers some months, scaled to whole seasons by another.';
+COMMENT ON VIEW scaled_emissions IS
+    'Emissions (t) of a run that covers only some months, scaled to whole seasons with another run.';
 
 
 -- The mean of each month over the years in which it is complete. A year whose fires have no months is not among them.
@@ -146,4 +149,4 @@ BEGIN ATOMIC
 END;
 
 COMMENT ON FUNCTION seasonal_cycle IS
-    'Mean area (ha) and emissions (t) of each month that is complete in some of these years, and the share of their area that is left out.';
+    'Mean area (ha) and emissions (t) of each month, over the given years in which it is complete. Also the share of those years'' area that is left out.';

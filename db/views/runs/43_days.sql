@@ -5,7 +5,7 @@ SELECT r.run, m.year, m.month, ARRAY(SELECT make_date(m.year, 1, 1) + day - 1 FR
 FROM runs r
 JOIN ledger.partial_month m USING (run_id);
 
-COMMENT ON VIEW partial_months IS 'The months of which the burned area covers only some days, with those days.';
+COMMENT ON VIEW partial_months IS 'The months in which the burned area covers only some days, with those days.';
 
 
 CREATE OR REPLACE VIEW fire_patches AS
@@ -33,7 +33,7 @@ LEFT JOIN ledger.fire_patch f ON (f.run_id, f.block, f.year, f.patch) = (r.run_i
 WHERE p.published;
 
 COMMENT ON VIEW day_detail IS
-    'Area (ha) and dry matter (t) by day, at the finest level stored. Where several fuels burn, the area stands with the first.';
+    'Area (ha) and dry matter (t) by day, at the most detailed level stored. If several fuels burn, the area is on the row of the first fuel.';
 
 
 -- A factor is cut off at zero, and that can happen on a day although it does not in its month. The scale undoes that.
@@ -48,7 +48,7 @@ LEFT JOIN ledger.day_scale k
      = (d.run_id, d.country, d.regions, d.year, coalesce(d.month, 0), d.category, d.method_class, d.fire_type, d.factor_group, f.species)
 WHERE NOT f.tier1;
 
-COMMENT ON VIEW day_emissions_detail IS 'Emissions (t) by day, at the finest level stored.';
+COMMENT ON VIEW day_emissions_detail IS 'Emissions (t) by day, at the most detailed level stored.';
 
 
 CREATE OR REPLACE VIEW activity_by_country_day AS

@@ -14,7 +14,7 @@ FROM (
 WHERE dates IS NOT NULL;
 
 COMMENT ON VIEW partial_month_coverage IS
-    'A step. For the months in partial_months, whether the maps are complete on the days that they hold.';
+    'A step. For the months in partial_months, whether the maps are complete on the days that they cover.';
 
 
 -- The name of a block is its source, the key of its grid, and its place.

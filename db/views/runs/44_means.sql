@@ -3,7 +3,7 @@
 CREATE OR REPLACE VIEW whole_years AS
 SELECT run, country, year FROM coverage_by_country_year WHERE months_covered = 12;
 
-COMMENT ON VIEW whole_years IS 'The years of which all 12 months are covered.';
+COMMENT ON VIEW whole_years IS 'The years in which all 12 months are complete.';
 
 
 CREATE OR REPLACE VIEW three_year_windows AS
@@ -11,7 +11,8 @@ SELECT run, country, year, array_agg(year) OVER around AS years
 FROM whole_years
 WINDOW around AS (PARTITION BY run, country ORDER BY year RANGE BETWEEN 1 PRECEDING AND 1 FOLLOWING);
 
-COMMENT ON VIEW three_year_windows IS 'A step. Each whole year, with those among it and its two neighbours that are whole.';
+COMMENT ON VIEW three_year_windows IS
+    'A step. For each complete year, the complete years among itself, the year before and the year after.';
 
 
 CREATE OR REPLACE VIEW activity_three_year_mean AS
@@ -23,7 +24,8 @@ FROM three_year_windows w
 JOIN activity_detail a ON (a.run, a.country) = (w.run, w.country) AND a.year = ANY (w.years)
 GROUP BY w.run, w.country, w.year, w.years, a.category;
 
-COMMENT ON VIEW activity_three_year_mean IS 'Yearly area (ha) and dry matter (t), averaged over a year and its neighbours.';
+COMMENT ON VIEW activity_three_year_mean IS
+    'Yearly area (ha) and dry matter (t), averaged over a year, the year before and the year after.';
 
 
 CREATE OR REPLACE VIEW emissions_three_year_mean AS
@@ -34,7 +36,8 @@ FROM three_year_windows w
 JOIN emissions_detail e ON (e.run, e.country) = (w.run, w.country) AND e.year = ANY (w.years)
 GROUP BY w.run, w.country, w.year, w.years, e.category, e.species;
 
-COMMENT ON VIEW emissions_three_year_mean IS 'Yearly emissions (t), averaged over a year and its neighbours (IPCC 1996).';
+COMMENT ON VIEW emissions_three_year_mean IS
+    'Yearly emissions (t), averaged over a year, the year before and the year after (IPCC 1996).';
 
 
 CREATE OR REPLACE VIEW emissions_by_country_decade AS

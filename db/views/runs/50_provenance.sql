@@ -13,7 +13,7 @@ SELECT r.run, p.parameter_table, p.key, p.value, p.source
 FROM runs r
 JOIN ledger.run_parameter p USING (run_id);
 
-COMMENT ON VIEW parameters IS 'The parameters and table rows of each run, with their citations. Names carry the units.';
+COMMENT ON VIEW parameters IS 'The parameters and table rows of each run, with their citations. The unit is part of the name.';
 
 
 CREATE OR REPLACE VIEW emission_factors AS
@@ -29,7 +29,7 @@ CREATE OR REPLACE VIEW species AS
 SELECT DISTINCT run, species, coalesce(basis, species) AS basis
 FROM emission_factors;
 
-COMMENT ON VIEW species IS 'The species of each run, and what their mass is counted as.';
+COMMENT ON VIEW species IS 'The species of each run, and what their mass is expressed as.';
 
 
 CREATE OR REPLACE VIEW input_use AS
@@ -39,7 +39,8 @@ SELECT r.run, u.input, u.year, u.source, u.burned_ha,
 FROM runs r
 JOIN ledger.run_input_use u USING (run_id);
 
-COMMENT ON VIEW input_use IS 'For each year of fires, the area (ha) that took an input from each layer, a constant or nothing.';
+COMMENT ON VIEW input_use IS
+    'For each input and year, the burned area (ha) that took its value from each layer or from a constant, or had no value.';
 
 
 CREATE OR REPLACE VIEW run_ingredients AS
@@ -53,4 +54,5 @@ UNION ALL
 SELECT run, 'setting', s.key, s.value::text
 FROM runs, jsonb_each(settings - '{inputs, parameters, tables, provisional}'::text[] || jsonb_build_object('version', version)) s;
 
-COMMENT ON VIEW run_ingredients IS 'A step. All that a run was made from, as named items, so that two runs can be compared.';
+COMMENT ON VIEW run_ingredients IS
+    'A step. The inputs, parameters and settings of a run, as named items, so that two runs can be compared.';

@@ -8,7 +8,7 @@ JOIN ledger.run_scope s USING (run_id)
 CROSS JOIN unnest(s.members) AS m
 WHERE s.system IS NOT NULL;
 
-COMMENT ON VIEW reporting_categories IS 'Where each kind of fire is reported. In each system it has one place at most.';
+COMMENT ON VIEW reporting_categories IS 'Where each kind of fire is reported. It has at most one code in each system.';
 
 
 -- In the UNFCCC's tables, a stratum's own code and the conversion of land can move a fire from where its category is.
@@ -24,7 +24,8 @@ JOIN reporting_categories USING (run, category, fire_type)
 WHERE managed
 GROUP BY run, system, 3, country, year, fire_type, organic_soil;
 
-COMMENT ON VIEW activity_by_reporting_category IS 'Area (ha) and dry matter (t) of managed land. The systems overlap, so choose one.';
+COMMENT ON VIEW activity_by_reporting_category IS
+    'Area (ha) and dry matter (t) of managed land. Each system contains the same fires, so filter by system.';
 
 
 -- Regrowth takes up the CO2 of grassland and cropland within the year, so it is a memo item. That of organic soil is not
@@ -47,7 +48,7 @@ JOIN (
 WHERE managed;
 
 COMMENT ON VIEW reportable_emissions IS
-    'Emissions (t) of managed land at the finest level stored, with the CO2 that is outside the total marked.';
+    'Emissions (t) of managed land at the most detailed level stored. The column memo marks the CO2 that is outside the total.';
 
 
 CREATE OR REPLACE VIEW emissions_by_reporting_category AS
@@ -60,7 +61,8 @@ JOIN reporting_categories USING (run, category, fire_type)
 WHERE managed
 GROUP BY run, system, 3, country, year, fire_type, organic_soil, species, 9;
 
-COMMENT ON VIEW emissions_by_reporting_category IS 'Emissions (t) of managed land. The systems overlap, so choose one.';
+COMMENT ON VIEW emissions_by_reporting_category IS
+    'Emissions (t) of managed land. Each system contains the same fires, so filter by system.';
 
 
 CREATE OR REPLACE VIEW co2e_by_region_year AS
@@ -74,7 +76,8 @@ JOIN warming_potentials USING (species)
 CROSS JOIN unnest(zone_sets, regions) AS z (zone_set, region)
 GROUP BY run, zone_set, country, region, year, category, gwp_set;
 
-COMMENT ON VIEW co2e_by_region_year IS 'CH4, N2O and the CO2 that counts, in CO2 equivalent (t), under each set of GWPs.';
+COMMENT ON VIEW co2e_by_region_year IS
+    'CH4, N2O and the CO2 that counts in the total, in CO2 equivalent (t), for each set of GWPs.';
 
 
 CREATE OR REPLACE VIEW co2e_by_country_year AS
@@ -87,4 +90,5 @@ FROM reportable_emissions
 JOIN warming_potentials USING (species)
 GROUP BY run, country, year, category, gwp_set;
 
-COMMENT ON VIEW co2e_by_country_year IS 'CH4, N2O and the CO2 that counts, in CO2 equivalent (t), under each set of GWPs.';
+COMMENT ON VIEW co2e_by_country_year IS
+    'CH4, N2O and the CO2 that counts in the total, in CO2 equivalent (t), for each set of GWPs.';

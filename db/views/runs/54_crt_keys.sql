@@ -18,7 +18,8 @@ FROM emissions_detail
 WHERE managed
 GROUP BY run, country, year, code, category, method_class, fire_type, organic_soil, factor_group, species, 11, subdivision;
 
-COMMENT ON VIEW crt_emissions IS 'Emissions (t) of managed land by reporting row, with the CO2 that does not count in it.';
+COMMENT ON VIEW crt_emissions IS
+    'Emissions (t) of managed land by reporting row. It includes the CO2 that does not count in the total: see treatment.';
 
 
 CREATE OR REPLACE VIEW reporting_years AS
@@ -41,7 +42,8 @@ CROSS JOIN LATERAL (
 ) y (year)
 LEFT JOIN coverage_by_country_year c ON (c.run, c.country, c.year) = (s.run, s.country, y.year);
 
-COMMENT ON VIEW reporting_years IS 'A step. The years that a run states, or else all from its first to its last, with data or without.';
+COMMENT ON VIEW reporting_years IS
+    'A step. The years in a run''s settings, or else all years from its first to its last, even those without data.';
 
 
 -- The data seldom tell a savanna's trees, a field's crop, or settlements from other land.
@@ -84,6 +86,7 @@ END;
 
 -- What holds for a row without fire. Of the keys of its kinds of fire it shows the first, so it never says NO while a
 -- part of it is unknown. A stratum that names the row speaks for all of it.
+-- Among equal keys, the reason that sorts first is shown. The check filed_reasons accepts an IE whose reason begins "In ".
 CREATE OR REPLACE FUNCTION keys_of_empty_rows(of_run bigint, of_country text, of_year integer, whole boolean)
 RETURNS TABLE (code text, notation_key text, reason text, points_to text[], co2_points_to text[])
 LANGUAGE sql STABLE PARALLEL SAFE SECURITY DEFINER
@@ -103,8 +106,8 @@ BEGIN ATOMIC
         WHERE k.own_code = '' OR d.run_id IS NOT NULL
     ), said AS (
         SELECT code, key, CASE WHEN NOT covered THEN 'The data do not cover such fires'
-                               WHEN is_filled AND key = 'IE' THEN 'In the figure that is scaled or filled for its category'
-                               WHEN is_filled AND key = 'NO' THEN 'The year is scaled or filled, which gives no such fire'
+                               WHEN is_filled AND key = 'IE' THEN 'In the scaled or filled value of its category'
+                               WHEN is_filled AND key = 'NO' THEN 'The year is scaled or filled, and the result has no such fire'
                                WHEN notation_key IS NOT NULL THEN 'The key that the data give'
                                WHEN whole THEN 'The data show no such fire'
                                ELSE 'The data do not cover the whole year and country' END AS reason,
@@ -115,8 +118,8 @@ BEGIN ATOMIC
         UNION ALL
         SELECT k.code, CASE WHEN bool_or(is_estimated) THEN 'IE' ELSE 'NE' END,
                'In ' || string_agg(DISTINCT f.code, ', ' ORDER BY f.code)
-               || CASE WHEN NOT bool_or(is_estimated) THEN ', land burned that has no estimate'
-                       WHEN bool_and(k.is_mapped) THEN ': the data do not distinguish these fires' ELSE ', where the mapping puts such fires' END,
+               || CASE WHEN NOT bool_or(is_estimated) THEN ', land burned but has no estimate'
+                       WHEN bool_and(k.is_mapped) THEN ': the data do not distinguish these fires' ELSE ', where such fires are reported' END,
                array_agg(DISTINCT f.code) FILTER (WHERE (SELECT has_all_rows(of_run))),
                array_agg(DISTINCT coalesce(f.co2_code, f.code)) FILTER (WHERE (SELECT has_all_rows(of_run)))
         FROM (SELECT DISTINCT category, fire_type, converted, own_code, dry_matter_t > 0 IS TRUE AS is_estimated,
@@ -165,4 +168,5 @@ LEFT JOIN ledger.run_tier t USING (run_id, method_class, factor_group)
 WHERE dry_matter_t > 0
 GROUP BY run, country, category, method_class, factor_group, t.tier, t.grounds;
 
-COMMENT ON VIEW tiers IS 'The IPCC tier of each class that burned. It is NULL in inventories that were frozen without it.';
+COMMENT ON VIEW tiers IS
+    'The IPCC tier of each class that burned. It is NULL in inventories that were frozen before tiers were recorded.';

@@ -31,7 +31,7 @@ FROM (
     SELECT run, country, year, code, subdivision, quantity, ARRAY[notation_key, reason] AS without_fire,
            CASE WHEN quantity = 'CO2' THEN co2_points_to ELSE points_to END AS points_to,
            CASE WHEN months_covered < 12 THEN 'the year is not complete'
-                WHEN is_short(reach) THEN 'the data do not reach the whole country'
+                WHEN is_short(reach) THEN 'the data do not cover the whole country'
                 WHEN notation_key IN ('NE', 'C', 'FX') THEN 'some of its fires are ' || notation_key END AS gap,
            NULL::float8 AS dry_matter_t, NULL::float8 AS unestimated_ha, NULL AS why_not, NULL::boolean AS untyped,
            NULL AS technique, NULL::float8 AS with_factor_t, NULL::float8 AS value, NULL AS treatment,
@@ -81,7 +81,7 @@ WHERE country <> 'ZZZ'
 GROUP BY run, country, year, code, subdivision, quantity
 HAVING count(without_fire) > 0 OR subdivision IS NOT NULL;
 
-COMMENT ON VIEW crt_row_sums IS 'A step. All that decides a cell of a finest row or of a subdivision.';
+COMMENT ON VIEW crt_row_sums IS 'A step. Everything that determines a cell of a most detailed row or of a subdivision.';
 
 
 -- A cell is IE only if one that it points to has a figure or is IE. Otherwise it takes the key of that cell.
@@ -89,7 +89,7 @@ CREATE OR REPLACE VIEW crt_row_cells AS
 SELECT run, country, year, code, subdivision, quantity, value,
        CASE WHEN value IS NULL THEN coalesce(instead, said[1]) END AS notation_key,
        CASE WHEN value IS NULL AND instead IS NULL THEN said[2]
-            WHEN value IS NULL THEN format('Its fires are in %s, where this is %s', array_to_string(points_to, ', '), instead) END AS reason,
+            WHEN value IS NULL THEN format('Its fires are in %s, where this quantity is %s', array_to_string(points_to, ', '), instead) END AS reason,
        caveat, technique,
        CASE WHEN value IS NULL THEN coalesce(instead, said[1]) !~ 'NE|C|FX' ELSE lacks = '' END AS is_whole
 FROM (
@@ -111,13 +111,13 @@ FROM (
                     WHEN treatment = 'memo' THEN ARRAY['NA', 'A memo item: regrowth takes it up']
                     WHEN treatment IS NOT NULL THEN ARRAY[treatment, 'The key that is declared for its CO2']
                     WHEN technique IS NULL THEN coalesce(of_all, without_fire)
-                    WHEN quantity = 'burned_ha' THEN ARRAY['NA', 'The activity is given as a mass']
+                    WHEN quantity = 'burned_ha' THEN ARRAY['NA', 'The activity data are a mass, not an area']
                     WHEN dry_matter_t > 0 THEN ARRAY['NE', 'The method has no factor for this gas']
                     ELSE ARRAY['NE', 'Land burned, but has no estimate: ' || coalesce(why_not, 'it has no fuel')] END AS said,
                concat_ws('; ',
                    coalesce(gap_of_year, gap),
                    CASE WHEN unestimated_ha > 0 AND quantity <> 'burned_ha' THEN format('%s ha have no estimate', round(unestimated_ha::numeric, 1)) END,
-                   CASE WHEN with_factor_t < 0.999999 * dry_matter_t THEN 'some of the dry matter has no factor' END,
+                   CASE WHEN with_factor_t < 0.999999 * dry_matter_t THEN 'some of the dry matter has no emission factor' END,
                    CASE WHEN treatment = 'NE' THEN 'the CO2 of the vegetation is not estimated' END) AS lacks
     ) why
 ) cells,
@@ -127,7 +127,7 @@ LATERAL (
         ORDER BY array_position('{IE, NE, C, FX, NO, NA}', keys ->> target) LIMIT 1), 'IE') END AS instead
 ) pointed;
 
-COMMENT ON VIEW crt_row_cells IS 'A step. The cells of the finest rows and of their subdivisions, without the sums.';
+COMMENT ON VIEW crt_row_cells IS 'A step. The cells of the most detailed rows and of their subdivisions, without the sums.';
 
 
 CREATE OR REPLACE VIEW crt_rows AS
@@ -135,7 +135,8 @@ SELECT run, country, year, code, quantity AS species, value AS tonnes, notation_
 FROM crt_row_cells
 WHERE subdivision IS NULL AND quantity NOT IN ('burned_ha', 'dry_matter_t');
 
-COMMENT ON VIEW crt_rows IS 'The finest rows of tables 3.E, 3.F and 4(IV) for every year: tonnes or a notation key, never both.';
+COMMENT ON VIEW crt_rows IS
+    'The most detailed rows of tables 3.E, 3.F and 4(IV) for every year. Each has tonnes or a notation key, never both.';
 
 
 -- Each key once, in order. It takes half the time of an aggregate with DISTINCT, which sorts for every cell.
@@ -150,11 +151,11 @@ CREATE OR REPLACE VIEW crt_cells AS
 SELECT run, country, year, s.code, subdivision, quantity, sum(value) AS value,
        CASE WHEN sum(value) IS NULL THEN listed_keys(string_to_array(string_agg(notation_key, ','), ','), ',') END AS notation_key,
        CASE WHEN sum(value) IS NULL AND min(reason) = max(reason) THEN min(reason)
-            WHEN sum(value) IS NULL THEN 'The keys of the rows under it' END AS reason,
+            WHEN sum(value) IS NULL THEN 'See the reasons of the rows in this sum' END AS reason,
        CASE WHEN bool_and(c.code = s.code) THEN min(caveat)
             WHEN sum(value) IS NOT NULL THEN nullif(concat_ws('; ',
                 'some of its rows are ' || listed_keys(string_to_array(string_agg(notation_key, ',') FILTER (WHERE NOT is_whole), ','), ', '),
-                CASE WHEN bool_or(value IS NOT NULL AND NOT is_whole) THEN 'some of its figures are not whole' END), '') END AS caveat,
+                CASE WHEN bool_or(value IS NOT NULL AND NOT is_whole) THEN 'some of its values are incomplete' END), '') END AS caveat,
        bool_and(is_whole) AS is_whole
 FROM (SELECT *, generate_series(1, 1) FROM crt_row_cells) c,  -- works out a cell once, not for each sum; OFFSET 0 would block filters
 LATERAL (
@@ -164,4 +165,4 @@ LATERAL (
 GROUP BY run, country, year, s.code, subdivision, quantity;
 
 COMMENT ON VIEW crt_cells IS
-    'Every cell of tables 3.E, 3.F and 4(IV): rows, their subdivisions and their sums, so it must not be added up.';
+    'Every cell of tables 3.E, 3.F and 4(IV). It includes rows, their subdivisions and their sums, so do not add it up.';

@@ -22,4 +22,5 @@ WHERE n.notation_key IS NOT NULL
         AND a.fire_type IN ('unspecified', k.fire_type) AND a.managed AND NOT a.tier1
         AND a.burned_ha + coalesce(a.dry_matter_t, 0) > 0);
 
-COMMENT ON VIEW declared_keys IS 'A step. The notation keys of [reporting] by category and type of fire, where none burned.';
+COMMENT ON VIEW declared_keys IS
+    'A step. The notation keys of [reporting] by category and type of fire, where no such fire burned.';

@@ -32,7 +32,7 @@ BEGIN ATOMIC
                CASE WHEN named.code IS NULL
                     THEN CASE WHEN EXISTS (SELECT FROM ledger.run_declaration WHERE run_id = of_run) THEN 'NE' END
                     WHEN named.code IN (SELECT code FROM fires) THEN 'IE' ELSE named.notation_key END,
-               CASE WHEN named.code IS NULL THEN 'The data do not cover such fires' ELSE 'A stratum stands for all of its row' END
+               CASE WHEN named.code IS NULL THEN 'The data do not cover such fires' ELSE 'A stratum covers the whole reporting row' END
         FROM places k
         LEFT JOIN spoken_of named ON (named.code, named.own_code) = (k.code, k.code)
         WHERE k.own_code = ''
@@ -80,7 +80,7 @@ LATERAL (
 ) lacking (keys);
 
 COMMENT ON VIEW completeness IS
-    'For each category and type of fire on managed land: whether it burned, and the notation keys of what has no figure.';
+    'For each category and type of fire on managed land: whether it burned, and the notation keys of the fires that have no value.';
 
 
 -- Whole pixels never quite match a small zone, so its reach counts only if its country has a gap.
@@ -102,7 +102,8 @@ FROM (SELECT run, country, year, array_agg(zone_set) AS zone_sets, array_agg(reg
 JOIN completeness USING (run, country, year),
      unnest(zone_sets, regions, covered) AS r (zone_set, region, is_covered);
 
-COMMENT ON VIEW completeness_by_region IS 'The notation keys of each category and type of fire in a region, if none burned there.';
+COMMENT ON VIEW completeness_by_region IS
+    'The notation keys of each category and type of fire in a region, if no such fire burned there.';
 
 
 -- A joined series calls a year whole once its gaps are filled. Overlap only scales the records that a year has.
@@ -119,4 +120,4 @@ LEFT JOIN (
 ) filled USING (run, country, year);
 
 COMMENT ON VIEW recorded_years IS
-    'The months that the data themselves cover. It is 0 in a year for which a joined series fills fires that have no record.';
+    'The number of complete months that come from data. It is 0 in a year in which a joined series fills in fires that have no data.';

@@ -29,7 +29,8 @@ LATERAL (
     SELECT CASE WHEN overrules OR organic_soil OR s.system = 'crt' THEN co2 WHEN c.memo THEN 'memo' ELSE 'counted' END AS treatment
 ) t;
 
-COMMENT ON VIEW fire_keys IS 'A step. For each kind of fire that burned, and in each system, the key of a quantity that has no figure.';
+COMMENT ON VIEW fire_keys IS
+    'A step. For each kind of fire that burned, and in each system, the notation key of a quantity that has no value.';
 
 
 -- Figures and keys meet by grouping, as in crt_row_sums.
@@ -82,7 +83,7 @@ unnest(ARRAY[parts.category, NULL]) AS total (category)  -- ROLLUP would block f
 GROUP BY run, country, year, total.category, quantity, gwp_set;
 
 COMMENT ON VIEW category_totals IS
-    'The totals of managed land for each category that burned, and under NULL for all of them: a figure or notation keys.';
+    'The totals of managed land, as a value or notation keys, for each category that burned. A NULL category is the sum of all, so do not add it up.';
 
 
 CREATE OR REPLACE VIEW region_totals AS
@@ -101,4 +102,5 @@ LEFT JOIN (
     SELECT run, zone_set, country, region, year, gwp_set, sum(co2e_tonnes) AS co2e_tonnes FROM co2e_by_region_year GROUP BY 1, 2, 3, 4, 5, 6
 ) e USING (run, zone_set, country, region, year, gwp_set);
 
-COMMENT ON VIEW region_totals IS 'A step. The totals of managed land in each region that burned, and the keys of those that are NULL.';
+COMMENT ON VIEW region_totals IS
+    'A step. The totals of managed land in each region that burned, and the notation keys of those that are NULL.';

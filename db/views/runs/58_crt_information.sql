@@ -22,7 +22,7 @@ JOIN (
 WHERE k.named = coalesce(subdivision, '')
 GROUP BY run, country, year, code, subdivision;
 
-COMMENT ON VIEW crt_fuels IS 'A step. The fuel of each subdivision with fires, and under NULL that of the rest of its row.';
+COMMENT ON VIEW crt_fuels IS 'A step. The fuel of each subdivision with fires. A NULL subdivision is the rest of the row.';
 
 
 -- The fuel of a harvest is its product with the three ratios, so dividing by them gives the harvest back.
@@ -69,7 +69,8 @@ WHERE n.notation_key = 'C' AND EXISTS (
     WHERE (c.run, c.country, c.year, c.code) = (y.run, y.country, y.year, n.code) AND c.value > 0
       AND c.subdivision IS NOT DISTINCT FROM n.subdivision AND coalesce(c.quantity = n.quantity, true));
 
-COMMENT ON VIEW confidential_rows IS 'A step. The finest rows that the compiler declares confidential, and those with a figure in a cell that is declared so.';
+COMMENT ON VIEW confidential_rows IS
+    'A step. The most detailed rows that are declared confidential, or that have a value in a cell that is declared confidential.';
 
 
 CREATE OR REPLACE VIEW withheld_rows AS
@@ -81,4 +82,4 @@ JOIN ledger.run_row k ON (k.run_id, k.category, k.fire_type, k.converted, k.own_
      unnest(array_remove(ARRAY[k.code, k.co2_code], NULL)) AS touched (code)
 WHERE string_to_array(d.notation_key, ',') && '{NE, C, FX}';
 
-COMMENT ON VIEW withheld_rows IS 'A step. The finest rows for which a table gives NE, C or FX, or lacks a figure.';
+COMMENT ON VIEW withheld_rows IS 'A step. The most detailed rows for which a table gives NE, C or FX, or lacks a value.';

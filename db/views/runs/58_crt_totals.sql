@@ -25,4 +25,4 @@ WHERE q.source = c.quantity
 GROUP BY run, country, year, s.code, subdivision, q.quantity, q.gwp_set;
 
 COMMENT ON VIEW crt_totals IS
-    'The cells of crt_cells, with the total of both sectors and with CO2 equivalent (t), so it must not be added up.';
+    'The cells of crt_cells, plus the total of both sectors and CO2 equivalent (t). It includes sums, so do not add it up.';

@@ -64,14 +64,14 @@ LATERAL (
         SELECT CASE WHEN left_over IS NOT NULL THEN NULL
                     WHEN value IS NULL THEN ARRAY[notation_key, reason]
                     WHEN count(*) = 0 THEN ARRAY['IE', 'Its fires are in table 3.E']
-                    WHEN quantity = 'burned_ha' THEN ARRAY['NA', 'The activity is given as a mass']
+                    WHEN quantity = 'burned_ha' THEN ARRAY['NA', 'The activity data are a mass, not an area']
                     WHEN quantity = 'CO2' AND bool_and(co2 <> 'counted')
                     THEN ARRAY[listed_keys(string_to_array(string_agg(counted_co2_key, ','), ','), ','), NULL]
-                    ELSE ARRAY['NE', 'The run has no fuel or no factor for these fires'] END AS said
+                    ELSE ARRAY['NE', 'The run has no fuel or no emission factor for these fires'] END AS said
         FROM fuel WHERE is_other
     ) why
     WHERE is_needed
 ) line;
 
 COMMENT ON VIEW crt_subdivision_cells IS
-    'The lines below each row that has subdivisions, with Other for the rest of the row, so that they add up to it.';
+    'The lines below each row that has subdivisions. The line Other contains the rest of the row, so the lines add up to the row.';

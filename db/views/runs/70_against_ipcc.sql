@@ -18,7 +18,8 @@ JOIN (
 WHERE category = 'cropland' AND technique = 'calculated'
 GROUP BY run, country, year, fire_type;
 
-COMMENT ON VIEW crop_defaults IS 'A step. The area (ha) of the crops that have a default of their own, and the dry matter (t) by that.';
+COMMENT ON VIEW crop_defaults IS
+    'A step. The area (ha) of the crops that have their own default fuel, and the dry matter (t) calculated with that default.';
 
 
 CREATE OR REPLACE VIEW tier1_detail AS
@@ -73,7 +74,8 @@ JOIN (
     HAVING bool_or(tier1)
 ) bases USING (run_id, species);
 
-COMMENT ON VIEW tier1_pairs IS 'A step. Emissions (t) of the run and of Tier 1: of the fires that both have a species for, and of all fires.';
+COMMENT ON VIEW tier1_pairs IS
+    'A step. Emissions (t) of the run and of Tier 1, for the fires that have the species in both, and for all fires.';
 
 
 CREATE OR REPLACE VIEW ipcc_comparison AS
@@ -86,7 +88,7 @@ FROM tier1_pairs
 GROUP BY run, country, year, category, species;
 
 COMMENT ON VIEW ipcc_comparison IS
-    'Emissions (t) beside Tier 1, of the fires that have the species on both sides. NOx is on the basis of the run.';
+    'Emissions (t) compared with Tier 1, for the fires that have the species in both. NOx is on the basis of the run.';
 
 
 -- The range is the default within 1.96 of its published spread: a standard error in Table 2.4, a standard deviation in
@@ -134,4 +136,4 @@ FROM (
 ) quantities;
 
 COMMENT ON VIEW ipcc_default_comparison IS
-    'Implied fuel consumption (t/ha) and emission factors (g/kg) beside the IPCC defaults for the same land, and their range.';
+    'Implied fuel consumption (t/ha) and emission factors (g/kg), compared with the IPCC defaults for the same land and their range.';

@@ -30,7 +30,8 @@ FROM runs r
 JOIN ledger.frozen_country c USING (run_id)
 WHERE :frozen;
 
-COMMENT ON VIEW run_country_areas IS 'A step. The area (ha) of each country that is large enough to judge a run''s zones by.';
+COMMENT ON VIEW run_country_areas IS
+    'A step. The area (ha) of each country that is large enough to be compared with the area of a run''s zones.';
 
 
 -- Ours is zero where the year is covered and nothing burned, and NULL where it burned but has no estimate.
@@ -53,7 +54,7 @@ SELECT c.run, f.source, c.country, c.year, f.reporting_category, f.label, f.fire
                 THEN format('the run reaches %s%% of %s', round(100 * c.reach),
                             CASE WHEN land.share < :most_of_a_country THEN 'its zones' ELSE 'the country' END) END,
            CASE WHEN f.fire_type IS NOT NULL AND a.unspecified
-                THEN format('it is of %s fires alone, and the run cannot tell them from others', f.fire_type) END
+                THEN format('the report covers only the fire type "%s", but the run includes fires of unknown type', f.fire_type) END
        ), '') AS caveat
 FROM runs r
 JOIN coverage_by_country_year c USING (run)
@@ -85,7 +86,8 @@ LATERAL (
                    f.fire_type, f.organic_soil)
 ) e;
 
-COMMENT ON VIEW reported_matches IS 'A step. Each published figure for a country (ha or t), with what each run has for the same fires.';
+COMMENT ON VIEW reported_matches IS
+    'A step. Each published value for a country (ha or t), with each run''s value for the same fires.';
 
 
 CREATE OR REPLACE VIEW reported_comparison AS
@@ -97,7 +99,8 @@ SELECT run, source, country, year, reporting_category, label, fire_type, species
 FROM reported_matches
 WHERE quantity = 'emissions';
 
-COMMENT ON VIEW reported_comparison IS 'Emissions (t) beside published ones, on their basis. One source has no nested totals.';
+COMMENT ON VIEW reported_comparison IS
+    'Emissions (t) compared with published ones, on the basis of the report. A source never has both a total and its parts.';
 
 
 CREATE OR REPLACE VIEW reported_activity_comparison AS
@@ -114,7 +117,7 @@ FROM (
     GROUP BY run, source, country, year, reporting_category, label, fire_type, organic_soil, months_covered, undated, caveat
 ) pairs;
 
-COMMENT ON VIEW reported_activity_comparison IS 'Burned area (ha) and dry matter (t) beside published ones.';
+COMMENT ON VIEW reported_activity_comparison IS 'Burned area (ha) and dry matter (t) compared with published values.';
 
 
 CREATE OR REPLACE VIEW reported_region_comparison AS
@@ -147,7 +150,8 @@ LATERAL (
 ) ours
 WHERE f.quantity IN ('burned area', 'dry matter', 'emissions');
 
-COMMENT ON VIEW reported_region_comparison IS 'Area (ha), dry matter and emissions (t) beside figures published by region.';
+COMMENT ON VIEW reported_region_comparison IS
+    'Area (ha), dry matter and emissions (t) compared with values that are published by region.';
 
 
 -- Where a report states its factors, its own figures explain some emissions, and the rest is the fourth part. Where it

@@ -13,7 +13,8 @@ LEFT JOIN (
     SELECT run, country, year, category, species, sum(tonnes) AS tonnes FROM emissions_detail GROUP BY 1, 2, 3, 4, 5
 ) e USING (run, country, year, category, species);
 
-COMMENT ON VIEW run_totals IS 'A step. The terms of a difference: area (ha), fuel and emissions (t). What has no estimate counts as zero.';
+COMMENT ON VIEW run_totals IS
+    'A step. The terms of a difference: area (ha), fuel and emissions (t). Fuel and emissions that are not estimated count as zero.';
 
 
 -- A run that has no emissions where this view has a row has no estimate there, and that is not zero.
@@ -35,7 +36,7 @@ FROM (
 ) fires, generate_series(coalesce(fires.month, 1), coalesce(fires.month, 12)) AS m (month);
 
 COMMENT ON VIEW possible_fires IS
-    'A step. Where land burned, or where a notation key other than NO is stated. A figure for a year stands in each of its months.';
+    'A step. Where land burned, or where a notation key other than NO is given. A yearly value is listed in each of its months.';
 
 
 CREATE OR REPLACE VIEW run_differences AS
@@ -94,4 +95,4 @@ JOIN ledger.overlap o USING (run_id)
 WHERE r.assessed;
 
 COMMENT ON VIEW product_overlap IS
-    'A product''s burned area (ha), by whether another shows it burned in that month, unburned, or did not observe it.';
+    'A product''s burned area (ha), split by whether another product shows it as burned, unburned or unobserved in that month.';

@@ -45,13 +45,13 @@ BEGIN ATOMIC
            CASE WHEN y.whole THEN b.co2e_tonnes - y.co2e_tonnes END, p.area_t, p.fuel_t, p.factor_t,
            coalesce(cardinality(b.years), 0),
            nullif(concat_ws('; ',
-               CASE WHEN NOT y.whole THEN 'the year is not whole' END,
-               (SELECT 'the baseline leaves out what is not whole: ' || string_agg(asked::text, ', ' ORDER BY asked)
+               CASE WHEN NOT y.whole THEN 'the year is not complete' END,
+               (SELECT 'the baseline leaves out incomplete years: ' || string_agg(asked::text, ', ' ORDER BY asked)
                 FROM (SELECT unnest(baseline_years) EXCEPT SELECT unnest(b.years)) missing (asked)),
-               CASE WHEN y.unestimated OR b.unestimated THEN 'some burned area has no estimate, and counts as no fuel' END,
-               CASE WHEN y.adjusted <> ANY (b.adjusted) THEN 'years that a sample adjusts are set against years as mapped' END,
-               CASE WHEN y.doubted OR b.doubted THEN 'a short history of fire may give the year or the baseline too much fuel' END,
-               CASE WHEN y.filled OR b.filled THEN 'the year or the baseline is not calculated, but scaled or filled' END,
+               CASE WHEN y.unestimated OR b.unestimated THEN 'some burned area has no estimate, so its emissions count as zero' END,
+               CASE WHEN y.adjusted <> ANY (b.adjusted) THEN 'years adjusted by a reference sample are compared with unadjusted years' END,
+               CASE WHEN y.doubted OR b.doubted THEN 'the fire history is short or has gaps, so the fuel of the year or the baseline may be too high' END,
+               CASE WHEN y.filled OR b.filled THEN 'the year or the baseline has scaled or filled values' END,
                CASE WHEN coalesce(cardinality(baseline_years), 0) = 0 THEN 'no baseline is given' END
            ), '')
     FROM years y
@@ -62,4 +62,4 @@ BEGIN ATOMIC
 END;
 
 COMMENT ON FUNCTION abatement IS
-    'CO2 equivalent (t) that each year is below the mean of the baseline''s whole years, and its parts, which add up.';
+    'How much less CO2 equivalent (t) each year emitted than the mean of the baseline''s complete years, and why. The parts add up.';

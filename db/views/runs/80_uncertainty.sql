@@ -21,7 +21,8 @@ SELECT r.run, 'emission_factor', NULL, f.factor_group, f.species, NULL,
 FROM runs r JOIN ledger.run_factor f USING (run_id)
 WHERE NOT f.tier1;
 
-COMMENT ON VIEW error_sources IS 'The errors (1 sigma) of each run, with their sources. A country''s own area error holds for all classes but the strata that state one.';
+COMMENT ON VIEW error_sources IS
+    'The errors (1 sigma) of each run, with their sources. A country''s own area error applies to all classes, except strata that give their own.';
 
 
 CREATE OR REPLACE VIEW error_sources_by_year AS
@@ -29,7 +30,8 @@ SELECT r.run, s.country, s.year, s.category, s.term, s.relative_sd, s.source
 FROM runs r JOIN ledger.year_spread s USING (run_id);
 
 COMMENT ON VIEW error_sources_by_year IS
-    'Errors (1 sigma) of single years. That of area takes the place of any other, though only a sample''s overrules a stratum''s. That of a splice adds to the rest.';
+    'Errors (1 sigma) of single years. An area error here replaces any other, '
+    'but it replaces a stratum''s own only if it comes from a reference sample. The error of a splice is added to the others.';
 
 
 -- A gas counts under its own name. Unless it is a memo item, it also counts under the CO2 equivalent of each set of
@@ -55,7 +57,8 @@ JOIN (
 ) counted ON counted.gas = e.species AND (counted.with_memo OR NOT e.memo) AND coalesce(counted.of_run = e.run_id, true)
 WHERE NOT f.tier1;
 
-COMMENT ON VIEW uncertain_parts IS 'A step. Yearly emissions (t) by all that decides their errors, with CO2 equivalents and the CO2 that counts among the species.';
+COMMENT ON VIEW uncertain_parts IS
+    'A step. Yearly emissions (t), grouped by everything that determines their errors. CO2 equivalents and the CO2 that counts are listed as species.';
 
 
 CREATE OR REPLACE VIEW error_effects AS
@@ -79,7 +82,8 @@ LEFT JOIN ledger.year_spread y ON (y.run_id, y.country, y.year, y.category, y.te
                               AND NOT (y.yields_to_strata AND t.of_stratum)
 WHERE t.term <> 'splice' OR y.term IS NOT NULL;
 
-COMMENT ON VIEW error_effects IS 'A step. How far 1 sigma of each error moves each part (t). A part''s tonnes stand on one of its rows.';
+COMMENT ON VIEW error_effects IS
+    'A step. The change (t) in each part caused by 1 sigma of each error. A part''s tonnes are on only one of its rows.';
 
 
 CREATE OR REPLACE VIEW simulated_totals AS
@@ -115,7 +119,7 @@ SELECT run, country, year, species, term, error, sum(tonnes) AS tonnes, sum(sd_t
 FROM error_effects
 GROUP BY run, country, year, species, term, error;
 
-COMMENT ON VIEW errors_by_country_year IS 'A step. How far 1 sigma of each error moves a country''s total (t).';
+COMMENT ON VIEW errors_by_country_year IS 'A step. The change (t) in a country''s total caused by 1 sigma of each error.';
 
 
 CREATE OR REPLACE VIEW uncertainty_by_country_year AS
@@ -130,7 +134,8 @@ SELECT run, country, year, species, 2, tonnes, low_tonnes, high_tonnes, percent
 FROM simulated_intervals
 WHERE region IS NULL AND category IS NULL;
 
-COMMENT ON VIEW uncertainty_by_country_year IS 'Emissions (t) with their intervals of 95 %, once for each approach.';
+COMMENT ON VIEW uncertainty_by_country_year IS
+    'Emissions (t) with their 95 % intervals. Each approach repeats the total, so filter by approach.';
 
 
 CREATE OR REPLACE VIEW uncertainty_by_category_year AS
@@ -149,7 +154,8 @@ SELECT run, country, year, category, species, 2, tonnes, low_tonnes, high_tonnes
 FROM simulated_intervals
 WHERE category IS NOT NULL;
 
-COMMENT ON VIEW uncertainty_by_category_year IS 'Emissions (t) with their intervals of 95 %, once for each approach.';
+COMMENT ON VIEW uncertainty_by_category_year IS
+    'Emissions (t) with their 95 % intervals. Each approach repeats the total, so filter by approach.';
 
 
 CREATE OR REPLACE VIEW uncertainty_by_region_year AS
@@ -168,7 +174,8 @@ SELECT run, zone_set, country, region, year, species, 2, tonnes, low_tonnes, hig
 FROM simulated_intervals
 WHERE region IS NOT NULL;
 
-COMMENT ON VIEW uncertainty_by_region_year IS 'Emissions (t) with their intervals of 95 %, once for each approach.';
+COMMENT ON VIEW uncertainty_by_region_year IS
+    'Emissions (t) with their 95 % intervals. Each approach repeats the total, so filter by approach.';
 
 
 -- Countries add as fully correlated, as Jain's regions do.
@@ -181,7 +188,7 @@ FROM (
     GROUP BY 1, 2, 3
 ) sums, propagated(total, variance) p;
 
-COMMENT ON VIEW uncertainty_by_year IS 'Emissions (t) of a whole run with their intervals of 95 %, by error propagation.';
+COMMENT ON VIEW uncertainty_by_year IS 'Emissions (t) of a whole run with their 95 % intervals, by error propagation.';
 
 
 CREATE OR REPLACE VIEW uncertainty_shares AS
@@ -218,4 +225,4 @@ LATERAL (
     GROUP BY species, base_tonnes, tonnes
 ) t;
 
-COMMENT ON VIEW trend_uncertainty IS 'The change (%) between any two whole years, with its interval of 95 %.';
+COMMENT ON VIEW trend_uncertainty IS 'The change (%) between any two complete years, with its 95 % interval.';

@@ -27,7 +27,8 @@ LATERAL (
 ) c (code)
 GROUP BY run, country, year, c.code, s.species, term, error;
 
-COMMENT ON VIEW errors_by_code_year IS 'A step. How far 1 sigma of each error moves a reporting row or a sum of rows (t).';
+COMMENT ON VIEW errors_by_code_year IS
+    'A step. The change (t) in a reporting row or a sum of rows caused by 1 sigma of each error.';
 
 
 CREATE OR REPLACE VIEW uncertainty_by_code_year AS
@@ -41,4 +42,4 @@ FROM (
     GROUP BY 1, 2, 3, 4, 5
 ) sums, propagated(total, variance) p;
 
-COMMENT ON VIEW uncertainty_by_code_year IS 'Emissions (t) of each reporting row and sum, with their intervals of 95 %.';
+COMMENT ON VIEW uncertainty_by_code_year IS 'Emissions (t) of each reporting row and sum, with their 95 % intervals.';

@@ -7,7 +7,7 @@ FROM runs r
 JOIN ledger.run_input i USING (run_id)
 WHERE i.input <> 'provisional';
 
-COMMENT ON VIEW served_files IS 'A step. As provenance, with the time and place of the fires that each file served.';
+COMMENT ON VIEW served_files IS 'A step. Like provenance, but with the time and place of the fires that each file was used for.';
 
 
 CREATE OR REPLACE VIEW fuel_parameters AS
@@ -16,7 +16,7 @@ FROM runs r
 JOIN ledger.run_parameter p USING (run_id)
 WHERE p.method_classes IS DISTINCT FROM '{}';
 
-COMMENT ON VIEW fuel_parameters IS 'A step. Of parameters, those that can bear on the fuel of a class that burned.';
+COMMENT ON VIEW fuel_parameters IS 'A step. The rows of parameters that can affect the fuel of a class that burned.';
 
 
 -- A row of strata_by_year replaces some of a stratum's own values. The result is NULL if it replaces all of its fuel.
@@ -50,7 +50,8 @@ WHERE burned_ha + coalesce(dry_matter_t, 0) > 0
        OR dry_matter_t > 0 AND NOT EXISTS (SELECT FROM ledger.run_factor f
                                            WHERE (f.run_id, f.factor_group, f.species) = (a.run_id, a.factor_group, s.species) AND NOT f.tier1));
 
-COMMENT ON VIEW fires_without_figure IS 'A step. For each species, the fires that burned but have no figure, at the finest level stored.';
+COMMENT ON VIEW fires_without_figure IS
+    'A step. For each species, the fires that burned but have no value, at the most detailed level stored.';
 
 
 CREATE OR REPLACE VIEW cell_detail AS
@@ -66,7 +67,7 @@ CROSS JOIN LATERAL (
 ) AS c (cell_x, cell_y, dry_matter_t, dry_matter_mce_t)
 WHERE p.published;
 
-COMMENT ON VIEW cell_detail IS 'A step. Dry matter (t) by cell, at the finest level stored.';
+COMMENT ON VIEW cell_detail IS 'A step. Dry matter (t) by cell, at the most detailed level stored.';
 
 
 CREATE OR REPLACE VIEW coverage_detail AS
@@ -74,7 +75,7 @@ SELECT r.run, c.country, r.zone_sets, c.regions, c.year, c.month, c.mapped_ha, c
 FROM runs r
 JOIN ledger.coverage c USING (run_id);
 
-COMMENT ON VIEW coverage_detail IS 'A step. Area mapped and unobserved (ha), at the finest level stored.';
+COMMENT ON VIEW coverage_detail IS 'A step. Area mapped and area unobserved (ha), at the most detailed level stored.';
 
 
 CREATE OR REPLACE VIEW tier1_emissions AS
@@ -95,7 +96,8 @@ LEFT JOIN series_rows s ON (s.run, s.country, s.year, s.category, coalesce(s.cod
                        AND s.left_out IS NULL
 GROUP BY y.run, y.country, y.year, y.category, c.code;
 
-COMMENT ON VIEW series_figures IS 'A step. Each reporting row of a joined series in each year that it holds, with zero where it had no fire.';
+COMMENT ON VIEW series_figures IS
+    'A step. Each reporting row of a joined series in each year that it covers, with zero where nothing burned.';
 
 
 -- The years that a figure was made from are not stored. They are the nearest that give it again, so none is named if they
@@ -128,7 +130,7 @@ LEFT JOIN LATERAL (
 ) anchor ON true
 WHERE s.technique <> 'calculated';
 
-COMMENT ON VIEW series_origins IS 'A step. What each row of a joined series that was not calculated is made from.';
+COMMENT ON VIEW series_origins IS 'A step. The values that each scaled or filled row of a joined series is derived from.';
 
 
 CREATE OR REPLACE VIEW pixel_blocks AS
@@ -140,7 +142,7 @@ LATERAL (
 ) b
 JOIN ledger.grid g ON g.key = split_part(b.block, '/', 2);
 
-COMMENT ON VIEW pixel_blocks IS 'A step. The blocks that hold burned pixels, with their grids.';
+COMMENT ON VIEW pixel_blocks IS 'A step. The blocks that contain burned pixels, with their grids.';
 
 
 CREATE OR REPLACE VIEW pixel_runs AS
@@ -157,4 +159,5 @@ LEFT JOIN LATERAL (
 JOIN ledger.piece_tile t ON t.piece_id = p.id
 WHERE p.published;
 
-COMMENT ON VIEW pixel_runs IS 'A step. The burned pixels of dry_matter_tiles as they are stored: runs, with gaps between them.';
+COMMENT ON VIEW pixel_runs IS
+    'A step. The burned pixels of dry_matter_tiles as they are stored: in sequences, with gaps between them.';
