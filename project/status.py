@@ -167,7 +167,7 @@ def dry_run(project: Project, *, prune: bool = False) -> list[str]:
             if source.download:
                 zones = partial(_expected_footprint, connection, project, name)
                 fetched = fetch(name, source.download, project.folder, zones, dry_run=True)
-                steps += [f"cannot find out what to fetch: {error.cause}" for error in fetched.errors]
+                steps += [f"cannot list the files to fetch: {error.cause}" for error in fetched.errors]
                 steps += [f"fetch {name}: {path}" for path in fetched.files]
                 changing |= {name} if fetched.files else set()
         if prune:
@@ -191,7 +191,7 @@ def _expected_footprint(connection: Connection, project: Project, dataset: str) 
 
 def _steps(backlog: Backlog) -> Iterator[str]:
     for name, changes in backlog.sources.items():
-        actions = {"load": changes.to_load, "set aside": changes.to_set_aside, "take back": changes.to_take_back}
+        actions = {"load": changes.to_load, "set aside": changes.to_set_aside, "reuse": changes.to_take_back}
         actions["wait for"] = changes.unfinished
         if changes.problem:
             yield f"cannot load {name}: {changes.problem.cause}"

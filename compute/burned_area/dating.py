@@ -132,12 +132,12 @@ def _require_dates(context: Context, source: AreaSource, slots: Sequence[Slot]) 
         StoredFires(context.connection, dataset).require_dates()
     elif dataset.use.encoding != "burn_date" and (lack := source.lack_of_days({slot.period for slot in slots})):
         other_ways = (
-            "Add the dates, or take fire_events out of the run."
+            "Add the dates, or remove fire_events from the run."
             if context.run.daily and context.run.daily.fires
             else 'To share each total among its days by active fires, set daily = "DATASET". '
             'For equal shares, set daily = "even".'
         )
-        raise InputError(f'the run asks for days, but in dataset "{dataset.name}" {lack}.', other_ways)
+        raise InputError(f'the run needs the day of each fire, but in dataset "{dataset.name}" {lack}.', other_ways)
     if any(slot.area_source == ADDED for slot in slots):
         StoredFires(context.connection, inputs["active_fires"]).require_dates()
 

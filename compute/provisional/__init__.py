@@ -92,7 +92,7 @@ def plan_provisional(kept: KeptResults, plan: Plan) -> ProvisionalPlan:
         most = max((len(years) for each in calibrations.values() for years in each.years.values()), default=0)
         raise InputError(
             f"provisional months need {FEWEST_YEARS} years with both mapped burned area and detections by one"
-            f" satellite on the same land, but there {'is' if most == 1 else 'are'} {most}. The run's maps hold"
+            f" satellite on the same land, but there {'is' if most == 1 else 'are'} {most}. The run's maps cover"
             f' {describe(plan.ingested_ha)}, and "{fires.dataset.name}" covers'
             f" {describe(fires.watched) or 'no whole month'}.",
             f"Add maps and active fires of the same years, or remove provisional from [runs.{context.run.name}].",
@@ -119,7 +119,7 @@ def _maps_of(context: Context) -> RasterSource:
         )
     if (cover := run.inputs.get("land_cover")) and cover.with_burned_area:
         raise InputError(
-            f'the run takes its land cover from "{run.burned_area}", which has none for provisional months.',
+            f'the run takes its land cover from "{run.burned_area}", which has no land cover for provisional months.',
             f"Add land_cover to the inputs under [runs.{run.name}].",
         )
     return maps

@@ -55,7 +55,7 @@ def check(context: Context, record: Record, calibrations: Mapping[str, Calibrati
         if told := [text for is_well, text in found if number < _MOST_COUNTRIES or not is_well]:
             findings.append((all(is_well for is_well, _ in found), f"{country}: {' '.join(told)}"))
     if run.settings.adjust_area or (run.added_area != "none" and "active_fires" in run.inputs):
-        findings.append((False, "The ratios are of the map alone, without the run's added or adjusted area."))
+        findings.append((False, "The ratios use only the map, without the run's added or adjusted area."))
     query = "SELECT sum(unestimated_ha) / nullif(sum(burned_ha), 0) FROM provisional_activity WHERE run = %s"
     ((unestimated,),) = connection.execute(query, [run.name])
     if unestimated:
@@ -87,7 +87,7 @@ def _without_history(country: CountryRecord, record: Record) -> Finding:
     detections = sum(sum(country.detections.get(month, {}).values()) for month in record.periods.after)
     mapped_ha = sum(sum(areas_ha.values()) for areas_ha in country.mapped_ha.values())
     return not record.periods.after, (
-        f"No estimate, because under {FEWEST_YEARS} years have both mapped area and detections."
+        f"No estimate, because fewer than {FEWEST_YEARS} years have both mapped area and detections."
         f" It has {mapped_ha:,.0f} ha on the maps, and {_detections(detections)} after them."
     )
 

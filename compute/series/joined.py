@@ -28,7 +28,7 @@ from fireledger.core.classes import OUTSIDE
 from fireledger.core.errors import InputError, concerning
 from fireledger.core.periods import Period, describe
 
-OVERLAPPING = "it cannot be told apart from the fires of another part"
+OVERLAPPING = "its fires cannot be separated from those of another part"
 SPLIT = "another part gives its rows, but without some of its strata or regions"
 
 
@@ -154,7 +154,7 @@ class Joined:
                     if not self._is_wanted(country):
                         reason = "it is outside the country"
                     elif not any(category in part.categories and year in (part.years or [year]) for part in uses):
-                        reason = "the part is not taken for this category or year"
+                        reason = "the part's settings exclude this category or year"
                     elif share.grade is Grade.SOME_MONTHS:
                         reason = "the part lacks months or tiles of this year"
                     elif not share.slots <= slots_of(taken):

@@ -11,24 +11,17 @@ from fireledger.ingest.tables.dating import Dating
 Role = Literal["data", "total", "ignored", "other"]
 """What a row is. A total checks the data, and may or may not hold the rows that are ignored."""
 
-_IN_WARNINGS = {
-    "that the key where does not choose": 'not selected by the setting "where"',
-    "that the key ignore names": 'listed in the setting "ignore"',
-    "with a heading or a note alone": "with only a heading or a note",
-    "that an earlier row holds already": "already included in an earlier row",
-}
-
 
 class Omission(NamedTuple):
     reason: str
-    """It follows "rows" in the column `left_out` of `inspect --rows`, where programs may compare it."""
+    """It follows "rows" in a warning, and in the column `left_out` of `inspect --rows`."""
     label: str
     role: Role = "other"
 
     @property
     def remark(self) -> str:
         """The warning, with "{}" where the number of rows goes."""
-        return f"left out {{}} {_IN_WARNINGS.get(self.reason, self.reason)}"
+        return f"left out {{}} {self.reason}"
 
 
 class Label(NamedTuple):

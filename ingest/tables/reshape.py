@@ -57,7 +57,7 @@ def _figures(sheet: Sheet, layout: Layout, remarks: Remarks) -> Iterator[Figure]
                     raise InputError(
                         f"{origin} has no {lacking}.", 'Fill it in. If the row is a total, write "Total" in that cell.'
                     )
-                left_out, key = f"it has no figure and no {lacking}", None
+                left_out, key = f"it has no value and no {lacking}", None
             if not left_out and year not in _YEARS:
                 fix = "Use years of the Gregorian calendar. For a Buddhist year, subtract 543."
                 raise InputError(f"{origin} has a value for the year {year}.", fix)

@@ -25,7 +25,7 @@ def rows_not_chosen(sheet: Sheet, where: Mapping[str, Sequence[str]]) -> dict[in
         wanted = set(map(fold, values))
         for line, cell in zip(sheet.lines, sheet.texts(column), strict=True):
             if fold(cell) not in wanted:
-                found.setdefault(line, Omission("that the key where does not choose", f'{column} "{cell}"'))
+                found.setdefault(line, Omission('not selected by the setting "where"', f'{column} "{cell}"'))
     return found
 
 
@@ -40,19 +40,19 @@ def rows_left_out(sheet: Sheet, dataset: Statistics, figures: Iterable[str]) -> 
     def omission(row: Sequence[str]) -> Omission | None:
         is_alone = len(cells := own_cells(row)) == 1 and not own_cells([row[place] for place in areas])
         if is_alone and not (len(labels) == 1 and _lacks_its_figures(row[labels[0]], dataset)):
-            return Omission("with a heading or a note alone", quoted(cells[0][:40]))
+            return Omission("with only a heading or a note", quoted(cells[0][:40]))
         names, marked = [row[place] for place in labels], [row[place] for place in labels if place not in chosen]
         if has_stub and (words.means(row[first], "total alone") or not all(names)):
             marked.append(row[first])
         for place, name in zip(labels, names, strict=True) if ignored else ():
             if {fold(name), fold(name if place in strata else without_footnote(name))} & ignored:
                 role: Role = "other" if words.is_summary(name) else "ignored"
-                return Omission("that the key ignore names", quoted(name), role)
+                return Omission('listed in the setting "ignore"', quoted(name), role)
         if name := next((name for name in marked if words.is_summary(name) and fold(name) not in aliases), ""):
             is_total = all(words.is_sum(each) for each in marked if words.is_summary(each))
             return Omission("of totals or means", quoted(name), "total" if is_total else "other")
         if name := next((name for name in marked if words.means(name, "part") and fold(name) not in aliases), ""):
-            return Omission("that an earlier row holds already", quoted(name))
+            return Omission("already included in an earlier row", quoted(name))
         return None
 
     rest = ((line, omission(row)) for line, row in zip(sheet.lines, sheet.rows, strict=True) if line not in found)
