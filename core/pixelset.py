@@ -1,6 +1,6 @@
 """Sets of a block's pixels, held as runs: burn scars and clouds come in clumps."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 from typing import NamedTuple, Self
 
@@ -23,6 +23,15 @@ class PixelSet:
         edges = np.empty(2 * len(apart) + 2 * bool(len(starts)), np.result_type(starts, stops))
         edges[:1], edges[1:-1:2], edges[2::2], edges[-1:] = starts[:1], stops[apart], starts[apart + 1], stops[-1:]
         return cls(edges)
+
+    @classmethod
+    def union(cls, sets: Iterable["PixelSet"]) -> "PixelSet":
+        """The pixels of any number of sets."""
+        if len(filled := [each for each in sets if len(each.edges)]) < 2:
+            return filled[0] if filled else NO_PIXELS
+        starts, stops = (np.sort(np.concatenate([each.edges[n::2] for each in filled]), kind="stable") for n in (0, 1))
+        gaps = np.flatnonzero(stops[:-1] < starts[1:])
+        return cls.from_runs(starts[np.append(0, gaps + 1)], stops[np.append(gaps, -1)])
 
     @classmethod
     def from_mask(cls, mask: BoolArray, window: Window) -> Self:
@@ -87,6 +96,13 @@ class PixelSet:
     def holds(self, pixels: IntArray) -> BoolArray:
         return np.asarray(np.searchsorted(self.edges, pixels, side="right") & 1, bool)
 
+    def holds_rising(self, pixels: IntArray) -> BoolArray:
+        """The same for pixels in rising order, which is quicker where they are many."""
+        places = np.concatenate([[0], np.searchsorted(pixels, self.edges), [len(pixels)]])
+        inside = np.zeros(len(places) - 1, bool)
+        inside[1::2] = True
+        return inside.repeat(places[1:] - places[:-1])
+
     def count_between(self, starts: IntArray, stops: IntArray) -> FloatArray:
         """How many of its pixels lie in each range."""
         if not len(self.edges):
@@ -96,13 +112,13 @@ class PixelSet:
         return counts
 
     def __or__(self, other: "PixelSet") -> "PixelSet":
-        return self._combine(other, lambda here, there: here | there)
+        return PixelSet.union([self, other])
 
     def __and__(self, other: "PixelSet") -> "PixelSet":
         return self._combine(other, lambda here, there: here & there)
 
     def __sub__(self, other: "PixelSet") -> "PixelSet":
-        return self._combine(other, lambda here, there: here & ~there)
+        return self._combine(other, lambda here, there: here & ~there) if len(other.edges) else self
 
     def _combine(self, other: "PixelSet", keep: Callable[[BoolArray, BoolArray], BoolArray]) -> "PixelSet":
         edges = distinct(self.edges, other.edges)

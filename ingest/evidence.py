@@ -108,17 +108,17 @@ class Case(Protocol):
     def questions(self) -> list[Question]: ...
 
 
-def refusal(file: Case, cause: str, advice: str, question: Question | None) -> InputError:
+def refusal(file: Case, cause: str, advice: str | Callable[[], str], question: Question | None) -> InputError:
     """An error that an answer to `question` would mend."""
     file.questions.extend([question] if question else [])
-    return InputError(cause, advice)
+    return InputError(cause, advice() if callable(advice) else advice)
 
 
 def decide(
     file: Case,
     subject: str,
     witnesses: Iterable[Witness[T] | None],
-    advice: str,
+    advice: str | Callable[[], str],
     agree: Callable[[T, T], bool] = operator.eq,
     question: Question | None = None,
 ) -> T:

@@ -5,8 +5,8 @@ from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from enum import IntEnum
-from functools import cache, lru_cache, reduce
-from operator import or_
+from functools import cache, lru_cache
+from itertools import groupby
 from typing import Self
 
 import numpy as np
@@ -25,7 +25,7 @@ from fireledger.core.periods import ANY, Period
 from fireledger.core.pixelset import NO_PIXELS, PixelSet
 from fireledger.db.database import Connection
 from fireledger.db.layers import Layer
-from fireledger.db.observations import read_observations, read_pixel_sets
+from fireledger.db.observations import Observation, read_observations, read_pixel_sets
 
 _MOST_POINTS = 2_000_000
 
@@ -74,7 +74,7 @@ class RasterSlot(Slot):
         for slot in slots:
             if not slot._is_lone:
                 own = slot._own(connection)
-                burned, coverage_ha = reduce(or_, own.merged.counted), slot._coverage_ha(connection, own, zones)
+                burned, coverage_ha = PixelSet.union(own.merged.counted), slot._coverage_ha(connection, own, zones)
                 found[slot.period] = WholePixels(burned, own.repeated_ha(), coverage_ha)
         return [found[slot.period] for slot in slots]
 
@@ -93,7 +93,7 @@ class RasterSlot(Slot):
 
     def sighting(self, connection: Connection) -> Sighting:
         counted, mapped, unobserved = self._own(connection).merged
-        return Sighting(reduce(or_, counted).indices(), NO_PIXELS.indices(), mapped - unobserved)
+        return Sighting(PixelSet.union(counted).indices(), NO_PIXELS.indices(), mapped - unobserved)
 
     def _own(self, connection: Connection) -> SameGrid:
         records = read_observations(connection, [layer.id for layer in self.layers], self.block, self.period)
@@ -129,7 +129,7 @@ class RasterSlot(Slot):
         if not (self.rivals or self.fallbacks):
             return zones.area_by_place_ha(mapped) * held, zones.area_by_place_ha(unobserved, shares) * held
         pixel = mapped.indices()
-        unseen = unobserved - reduce(or_, (each.observed for each in own.records if each.parts is not None), NO_PIXELS)
+        unseen = unobserved - PixelSet.union(each.observed for each in own.records if each.parts is not None)
         counted = self._share_covered(connection, pixel, unseen.holds(pixel)) * held
         counted_unobserved = counted[unobserved.holds(pixel)] * (1 if shares is None else shares)
         return zones.area_by_place_ha(mapped, counted), zones.area_by_place_ha(unobserved, counted_unobserved)
@@ -157,7 +157,7 @@ class RasterSlot(Slot):
         """Those that each slot counts, wholly or mostly."""
         lone = iter(read_pixel_sets(connection, [slot._key for slot in slots if slot._is_lone], "burned"))
         for slot in slots:
-            burned = next(lone)[0] if slot._is_lone else reduce(or_, slot._own(connection).merged.counted)
+            burned = next(lone)[0] if slot._is_lone else PixelSet.union(slot._own(connection).merged.counted)
             if slot.rivals:
                 pixel = burned.indices()
                 pixel = pixel[slot._share_left(connection, pixel) > 0.5]
@@ -179,19 +179,47 @@ def is_of_pixels(layer: Layer) -> bool:
 
 def verdicts(connection: Connection, layers: Sequence[Layer], period: Period, sites: Sites) -> IntArray:
     """The `Verdict` at each site: that of the first version that observed it. In one version, any burn counts."""
-    verdict, version = np.zeros(len(sites), np.int8), None
-    undecided, on_grid = np.ones(len(sites), bool), lru_cache(maxsize=1)(sites.on)
-    for layer in layers:
-        if layer.version != version:
-            undecided, version = verdict < Verdict.UNBURNED, layer.version
-        cols, rows = on_grid(layer.grid)
-        near = np.flatnonzero(layer.window.holds(cols, rows) & undecided)
-        for block, index, pixel in by_block(layer.grid, cols[near], rows[near]):
-            for record in read_observations(connection, [layer.id], block, period):
-                tests = [record.burned.holds(pixel), record.observed.holds(pixel), ~record.unobserved.holds(pixel)]
-                found = np.select(tests, [Verdict.BURNED, Verdict.UNBURNED, Verdict.BLANK], Verdict.UNOBSERVED)
-                verdict[near[index]] = np.maximum(verdict[near[index]], found)
-    return verdict
+    return Lookup(connection, sites).verdicts(layers, period)
+
+
+class Lookup:
+    """Some sites, which are placed on a grid once for all the layers that are read at them."""
+
+    def __init__(self, connection: Connection, sites: Sites) -> None:
+        self._connection, self._sites = connection, sites
+        self._on, self._within = lru_cache(maxsize=1)(sites.on), lru_cache(maxsize=2)(self._placed)
+
+    def verdicts(self, layers: Sequence[Layer], period: Period) -> IntArray:
+        verdict = np.zeros(len(self._sites), np.int8)
+        for _, of_version in groupby(layers, lambda layer: layer.version):
+            found = np.zeros_like(verdict)
+            for layer in of_version:
+                for block, index, pixel in self._within(layer.grid, layer.window):
+                    for record in read_observations(self._connection, [layer.id], block, period):
+                        found[index] = np.maximum(found[index], _verdicts_of(record, pixel))
+            verdict = np.where(verdict < Verdict.UNBURNED, np.maximum(verdict, found), verdict)
+        return verdict
+
+    def _placed(self, grid: Grid, window: Window) -> list[tuple[Block, IntArray, IntArray]]:
+        """By block, the sites in a window and their pixels, in the order of the pixels."""
+        cols, rows = self._on(grid)
+        near: IntArray = np.flatnonzero(window.holds(cols, rows))
+        placed = []
+        for block, index, pixel in by_block(grid, cols[near], rows[near]):
+            order = np.argsort(pixel, kind="stable")
+            placed.append((block, near[index[order]], pixel[order]))
+        return placed
+
+
+def _verdicts_of(record: Observation, rising_pixels: IntArray) -> IntArray:
+    found = np.full(len(rising_pixels), Verdict.BLANK, np.int8)
+    for pixels, verdict in (
+        (record.unobserved, Verdict.UNOBSERVED),
+        (record.observed, Verdict.UNBURNED),
+        (record.burned, Verdict.BURNED),
+    ):
+        np.putmask(found, pixels.holds_rising(rising_pixels), verdict)
+    return found
 
 
 class RasterSource(AreaSource):

@@ -1,10 +1,8 @@
 """Joining what several layers on one grid say of a block in one period."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
-from functools import cached_property, reduce
-from itertools import combinations
-from operator import or_
+from functools import cache, cached_property
 from typing import NamedTuple
 
 import numpy as np
@@ -13,7 +11,7 @@ from fireledger.core.arrays import Array, FloatArray, IntArray, totals
 from fireledger.core.errors import InputError
 from fireledger.core.grid import BLOCK, Block, Window
 from fireledger.core.periods import Period
-from fireledger.core.pixelset import NO_PIXELS, PixelSet, pixels_of
+from fireledger.core.pixelset import PixelSet, pixels_of
 from fireledger.db.layers import Layer
 from fireledger.db.observations import PART, Observation
 
@@ -44,23 +42,35 @@ class SameGrid:
         extents = [pixels_of(layer.window.clip(self.window) or self.window) for layer in layers]
         if len(records) == 1:
             return JoinedFiles([records[0].burned], extents[0], records[0].unobserved)
-        mapped = seen = NO_PIXELS
-        counted: list[PixelSet] = []
-        for layer, record, extent in zip(layers, records, extents, strict=True):
-            overruled = NO_PIXELS
-            for later, its_record, its_extent in zip(layers, records, extents, strict=True):
-                if later.version > layer.version and _share_days(later, layer):
-                    overruled |= its_extent if later.window == layer.window else its_record.observed
-            earlier = (pixels for other, pixels in zip(layers, counted, strict=False) if _share_days(other, layer))
-            counted.append(reduce(PixelSet.__sub__, earlier, record.burned - overruled))
-            mapped, seen = mapped | extent, seen | (extent - record.unobserved - overruled)
-        return JoinedFiles(counted, mapped, mapped - seen)
+        overruled, counted = list(self._overruled(extents)), []
+        burned_days = np.zeros(BLOCK**2, np.uint32)
+        for layer, record, lost in zip(layers, records, overruled, strict=True):
+            pixel, days = (record.burned - lost).indices(), _day_bits(layer.days)
+            pixel = pixel[burned_days[pixel] & days == 0]
+            burned_days[pixel] |= days
+            counted.append(PixelSet.from_runs(pixel, pixel + 1))
+        mapped = PixelSet.union(extents)
+        seen = (extent - each.unobserved - lost for extent, each, lost in zip(extents, records, overruled, strict=True))
+        return JoinedFiles(counted, mapped, mapped - PixelSet.union(seen))
+
+    def _overruled(self, extents: Sequence[PixelSet]) -> Iterator[PixelSet]:
+        """For each layer, the pixels that a later version decides."""
+
+        @cache
+        def later(version: str, days: int) -> tuple[set[Window], PixelSet]:
+            pairs = zip(self.layers, self.records, strict=True)
+            found = [(each, record) for each, record in pairs if each.version > version and _day_bits(each.days) & days]
+            return {each.window for each, _ in found}, PixelSet.union(record.observed for _, record in found)
+
+        for layer, extent in zip(self.layers, extents, strict=True):
+            windows, observed = later(layer.version, _day_bits(layer.days))
+            yield extent if layer.window in windows else observed
 
     def areas(self) -> tuple[IntArray, FloatArray, Array | None, float]:
         """The pixels that count, their areas, their classes if they burn in part, and the area that does not count."""
         records, counted = self.records, self.merged.counted
         if all(record.parts is None for record in records):
-            pixel = reduce(or_, counted).indices()
+            pixel = PixelSet.union(counted).indices()
             return pixel, self.block.area_ha(pixel), None, self.repeated_ha()
         every = [self._parts(record) for record in records]
         self._refuse_disagreement(every)
@@ -72,7 +82,9 @@ class SameGrid:
     def repeated_ha(self) -> float:
         """The area that does not count, if pixels burn whole."""
         pairs = zip(self.records, self.merged.counted, strict=True) if self.records[1:] else ()
-        return sum(float(self.block.area_ha((record.burned - pixels).indices()).sum()) for record, pixels in pairs)
+        return sum(
+            (record.burned - pixels).area_ha(self.block) for record, pixels in pairs if len(pixels) < len(record.burned)
+        )
 
     def _parts(self, record: Observation) -> Array:
         if record.parts is not None:
@@ -83,12 +95,18 @@ class SameGrid:
 
     def _refuse_disagreement(self, every: list[Array]) -> None:
         """Two areas for one cell and month may be repeats or may be parts, such as days, and only the user knows."""
-        for i, j in combinations(range(len(every)), 2):
+        col, row, width, height = np.array([layer.window for layer in self.layers]).T
+        meet = (col < (col + width)[:, None]) & (row < (row + height)[:, None])
+        for i, j in np.argwhere(np.triu(meet & meet.T, 1)).tolist():
             first, second = self.layers[i], self.layers[j]
-            if first.version != second.version or not _share_days(first, second):
+            if first.version != second.version or not _day_bits(first.days) & _day_bits(second.days):
                 continue
-            shared = (self.records[i].burned & self.records[j].burned).indices()
-            one, other = (totals(every[k]["pixel"], every[k]["area_ha"], BLOCK**2)[shared] for k in (i, j))
+            shared = self.records[i].burned & self.records[j].burned
+            in_both = (every[k][shared.holds(every[k]["pixel"])] for k in (i, j))
+            one, other = (
+                totals(np.searchsorted(shared.indices(), each["pixel"]), each["area_ha"], len(shared))
+                for each in in_both
+            )
             if not np.allclose(one, other, rtol=1e-5, atol=0):
                 raise InputError(
                     f"{first.origin} and {second.origin} give different values for the same cells in"
@@ -109,8 +127,10 @@ class SameGrid:
         return shares
 
 
-def _share_days(one: Layer, other: Layer) -> bool:
-    return not (one.days and other.days) or max(one.days[0], other.days[0]) <= min(one.days[1], other.days[1])
+def _day_bits(days: tuple[int, int] | None) -> int:
+    """A bit for each day of the month that a layer holds."""
+    first, last = days or (1, 31)
+    return (1 << last) - (1 << first - 1)
 
 
 def days_held(layers: Sequence[Layer], period: Period) -> tuple[int, ...] | None:

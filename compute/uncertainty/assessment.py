@@ -1,7 +1,9 @@
 """What depends on several runs, and so follows them all: the spread of products, and what rests on it."""
 
-from collections.abc import Iterator, Mapping
+from collections import defaultdict
+from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass
+from functools import cache, partial
 from itertools import groupby
 from typing import Any, NamedTuple
 
@@ -9,7 +11,7 @@ from psycopg.types.json import Jsonb
 
 from fireledger.compute.context import Context, find_stored, is_current
 from fireledger.compute.settings.runs import Run
-from fireledger.compute.uncertainty.overlaps import store_overlaps
+from fireledger.compute.uncertainty.overlaps import maps_of_pixels, store_overlaps
 from fireledger.compute.uncertainty.simulation import simulate
 from fireledger.compute.uncertainty.spreads import USERS
 from fireledger.core.classes import CATEGORIES
@@ -91,23 +93,33 @@ def due_assessments(connection: Connection, runs: Mapping[str, Run]) -> dict[str
 def assess_runs(connection: Connection, database: Database, runs: Mapping[str, Run], workers: Workers) -> None:
     """Bring every run's error of area, Monte Carlo intervals and overlaps with other products up to date."""
     due = due_assessments(connection, runs)
+    maps = maps_of_pixels(
+        connection, {name for task in due.values() if task.stands_for_product for name in task.others}
+    )
+    categories_of = cache(partial(_categories_of, connection))
     for run in runs.values():
         if not ((task := due.get(run.name)) and is_current(connection, run)):
             continue
         run_id = value(connection, "SELECT id FROM run WHERE name = %s", run.name)
         with connection.transaction():
             context = Context(connection, database, workers, run, find_stored(connection, run))
-            store_overlaps(context, run_id, list(task.others) if task.stands_for_product else [])
+            compared = {name: maps[name] for name in task.others if task.stands_for_product and name in maps}
+            store_overlaps(context, run_id, compared)
             connection.execute("DELETE FROM area_spread WHERE run_id = %s", [run_id])
-            copy_rows(
-                connection, "area_spread", list(_area_spreads(connection, run, run_id, task.others)), run_id=run_id
-            )
+            spreads = list(_area_spreads(connection, run, run_id, task.others, categories_of))
+            copy_rows(connection, "area_spread", spreads, run_id=run_id)
             simulate(connection, database, workers, run.uncertainty, run_id)
             done = fingerprint(task), Jsonb(run.settings.model_dump(mode="json")), run_id
             connection.execute("UPDATE run SET assessed = %s, settings = %s WHERE id = %s", done)
 
 
-def _area_spreads(connection: Connection, run: Run, run_id: int, others: Mapping[str, str]) -> Iterator[_AreaSpread]:
+def _area_spreads(
+    connection: Connection,
+    run: Run,
+    run_id: int,
+    others: Mapping[str, str],
+    categories_of: Callable[[str], frozenset[str]],
+) -> Iterator[_AreaSpread]:
     """By country: the user's error, or half the range of the products over its midpoint (Jain 2007, section 3).
 
     The products can only raise the error that the run has without them.
@@ -121,11 +133,13 @@ def _area_spreads(connection: Connection, run: Run, run_id: int, others: Mapping
         "SELECT relative_sd, source FROM run_spread WHERE run_id = %s AND term = 'area' AND NOT (tier1 OR of_stratum)"
     )
     least_sd, least_source = max(connection.execute(query, [run_id]), default=(0.0, ""))
-    rows: list[Any] = []
+    by_categories = defaultdict(list)
     for other in datasets:
-        categories = _categories_of(connection, run.name) & _categories_of(connection, other)
-        pair = {"run": run.name, "runs": [run.name, other], "categories": list(categories)}
-        rows += connection.execute(_PRODUCT_RATIOS, pair)
+        by_categories[categories_of(run.name) & categories_of(other)].append(other)
+    rows: list[Any] = []
+    for categories, names in by_categories.items():
+        compared = {"run": run.name, "runs": [run.name, *names], "categories": list(categories)}
+        rows += connection.execute(_PRODUCT_RATIOS, compared)
     for country, group in groupby(sorted(rows), lambda row: row.country):
         ratios = {run.burned_area: 1.0} | {datasets[row.run]: row.ratio for row in group}
         lowest, highest = min(ratios.values()), max(ratios.values())
@@ -137,8 +151,8 @@ def _area_spreads(connection: Connection, run: Run, run_id: int, others: Mapping
             yield _AreaSpread(country, max(spread, least_sd), source)
 
 
-def _categories_of(connection: Connection, run: str) -> set[str]:
+def _categories_of(connection: Connection, run: str) -> frozenset[str]:
     """Those that a run's table has figures for, or if it is no table, all."""
     query = "SELECT category, notation_key FROM run_declarations WHERE run = %s AND country IS NOT NULL"
     declared = connection.execute(query, [run]).fetchall()
-    return {category for category, key in declared if key in (None, "NO")} if declared else set(CATEGORIES)
+    return frozenset([category for category, key in declared if key in (None, "NO")] if declared else CATEGORIES)

@@ -2,7 +2,8 @@
 
 import calendar
 import re
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
+from functools import partial
 from pathlib import PurePosixPath
 
 from fireledger.core.errors import InputError, listing
@@ -118,7 +119,8 @@ def date_of_file(
     file: Loading, dataset: Dataset, own: Sequence[Witness[Period]] = (), *, with_month: bool = True
 ) -> Period:
     """Decide a file's year and month, either of which may stay `ANY`. `own` are the witnesses inside the file."""
-    witnesses, advice = [*date_witnesses(file.full_name, dataset), *own], date_advice(file)
+    witnesses = [*date_witnesses(file.full_name, dataset), *own]
+    advice: str | Callable[[], str] = partial(date_advice, file)  # it takes longer than reading a small file
     if year := getattr(dataset, "year", None):
         witnesses.insert(0, Witness(Origin.PROJECT, f"year = {year}", Period(year)))
     if year and not dataset.date_pattern and (span := _months_of_a_season(file.path.name)):
