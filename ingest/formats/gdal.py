@@ -26,7 +26,7 @@ from fireledger.ingest.files import has_namesakes, listed_lately
 from fireledger.ingest.formats.attributes import described
 from fireledger.ingest.formats.band import Band, choose_layers, damaged
 from fireledger.ingest.formats.class_names import names_in_gdal
-from fireledger.ingest.formats.deflate import DeflateBlocks, Span, is_deflated
+from fireledger.ingest.formats.deflate import BlockChecks, Span
 from fireledger.ingest.formats.georeference import place, stated_crs
 from fireledger.ingest.loading import Loading
 from fireledger.ingest.settings.rasters import ClassRaster, Raster
@@ -51,9 +51,8 @@ def open_bands(file: Loading, raster: Raster) -> Iterator[list[Band]]:
                 _mask_check(file.path, source) as check_mask,
             ):
                 _refuse_if_short(file, source)
-                deflated = DeflateBlocks(file.path, source) if is_deflated(source) else None
-                bands = _bands(file, source, raster, deflated, check_mask)
-                if source.width * source.height < _PIXELS_WORTH_A_THREAD or (deflated and deflated.is_plain):
+                bands = _bands(file, source, raster, check_mask)
+                if source.width * source.height < _PIXELS_WORTH_A_THREAD:
                     yield bands
                     return
                 with ThreadPoolExecutor(1) as thread:
@@ -77,7 +76,7 @@ def _mask_check(path: Path, source: Any) -> Iterator[_Check]:
             with suppress(RasterioError):  # raised after the last image
                 images = (stack.enter_context(rasterio.DatasetReader(f"GTIFF_DIR:{n}:{path}")) for n in count(2))
                 holder = next(image for image in images if image.shape == source.shape)
-        yield partial(DeflateBlocks(path, holder).check, band) if holder and is_deflated(holder) else lambda *_: None
+        yield partial(BlockChecks(path, holder).check, band) if holder else lambda *_: None
 
 
 def _read_by(thread: ThreadPoolExecutor, band: Band) -> Band:
@@ -142,9 +141,7 @@ def _refuse_if_short(file: Loading, source: Any) -> None:
             raise damaged(file.path.name, EOFError(f"its header says that it has {size} bytes"))
 
 
-def _bands(
-    file: Loading, source: Any, raster: Raster, deflated: DeflateBlocks | None, check_mask: _Check
-) -> list[Band]:
+def _bands(file: Loading, source: Any, raster: Raster, check_mask: _Check) -> list[Band]:
     dx, skew_x, left, skew_y, dy, top = source.transform[:6]
     if source.transform.is_identity:
         source.read(1, window=((source.height - 1, source.height), (0, 1)))  # a truncated header looks the same
@@ -159,13 +156,14 @@ def _bands(
     crs = stated_crs(file, None if source.crs is None else _as_text(source.crs), raster.crs)
     grid, window = place(file, crs, (left, max(top, top + dy * source.height)), (dx, abs(dy)), source.shape)
 
-    has_mask = MaskFlags.per_dataset in source.mask_flag_enums[0]
+    has_mask, blocks = MaskFlags.per_dataset in source.mask_flag_enums[0], BlockChecks(file.path, source)
 
     def read(index: int, part: Window) -> Array:
         rows, cols = part.within(window)
         first = rows.start if dy < 0 else source.height - rows.stop
         area = (first, first + part.height), (cols.start, cols.stop)
-        values: Array = deflated.read(index, *area) if deflated else source.read(index, window=area)
+        blocks.check(index, *area)
+        values: Array = source.read(index, window=area)
         if values.dtype == np.float16:  # an older GDAL widens these itself, and sums of them would overflow
             values = values.astype(np.float32)
         if has_mask:

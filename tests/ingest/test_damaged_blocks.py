@@ -14,7 +14,13 @@ from fireledger.ingest.settings import parse_dataset
 from fireledger.ingest.stores import Preview
 from tests.work import EQUAL_AREA
 
-LAYOUTS = [{"tiled": True}, {"blockysize": 100}, {"blockysize": 2500}, {"tiled": True, "predictor": 2}]
+LAYOUTS = [
+    {"tiled": True},
+    {"blockysize": 100},
+    {"blockysize": 2500},
+    {"tiled": True, "predictor": 2},
+    {"blockysize": 1},
+]
 
 
 def hectares(path):
