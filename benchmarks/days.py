@@ -3,7 +3,7 @@
 import statistics
 from pathlib import Path
 
-from benchmarks import workload
+from benchmarks import scars, workload
 from benchmarks.harness import Project, show
 from benchmarks.workload import DATASETS, TIER1
 
@@ -15,8 +15,14 @@ _KEYS = {
 
 
 def main(data: Path) -> None:
+    """Their cost grows with the number of fires, so both few large scars and many small ones are timed."""
+    _measure(workload.standard(data / "smooth", year=scars.smooth_year), "smooth")
+    _measure(workload.standard(data / "standard"), "ragged")
+
+
+def _measure(folder: Path, kind: str) -> None:
     """The three take turns, so that all meet any other load on the machine."""
-    project = Project(workload.standard(data / "standard"), "days", DATASETS + TIER1)
+    project = Project(folder, "days", DATASETS + TIER1)
     project.run("ingest")
     timings: dict[str, list[tuple[float, float]]] = {name: [] for name in _KEYS}
     for _ in range(5):
@@ -27,7 +33,7 @@ def main(data: Path) -> None:
     for name, (_, target) in _KEYS.items():
         peak_mb = max(each for _, each in timings[name])
         show(
-            f"compute, {name}",
+            f"compute, {kind} scars, {name}",
             f"{seconds[name]:.2f} s, {seconds[name] / seconds['by month']:.2f} times, {peak_mb:.0f} MB",
             target,
         )

@@ -6,6 +6,7 @@ about as ragged as those of MCD45A1 in Angola in August 2008 (h19v10): 225,000 p
 """
 
 import os
+from collections.abc import Callable, Iterator
 from functools import cache
 from pathlib import Path
 
@@ -16,8 +17,11 @@ from fireledger.core.arrays import Array
 from fireledger.core.native_files import open_hdf4
 
 SIDE = 2400
+_SEASON = np.array([1, 1, 1, 2, 5, 11, 19, 25, 20, 10, 4, 1]) / 100
 TILE_FILE = os.environ.get("BENCH_TILE")
 ORIGIN = Path(TILE_FILE).stem if TILE_FILE else "synthetic"
+
+Year = Callable[..., Iterator[tuple[Array, Array]]]
 
 
 def noise(shape: tuple[int, int], scale: int, *seed: int) -> Array:
@@ -42,6 +46,20 @@ def burn(free: Array, pixels: float, *seed: int) -> tuple[Array, Array]:
         pixels -= len(taken)
     index, when = map(np.concatenate, zip(*found, strict=True))
     return index, when
+
+
+def ragged_year(free: Array, pixels: float, *seed: int) -> Iterator[tuple[Array, Array]]:
+    """What `burn` gives, for each month of a year in which so many pixels burn."""
+    return (burn(free, pixels * share, *seed, month) for month, share in enumerate(_SEASON, start=1))
+
+
+def smooth_year(free: Array, pixels: float, *seed: int) -> Iterator[tuple[Array, Array]]:
+    """The same with synthetic scars that are large and smooth, as those of forest fires are."""
+    fuel = np.where(free, noise(free.shape, 24, *seed) + 0.5 * noise(free.shape, 6, *seed), -9)
+    index = np.flatnonzero(fuel > np.quantile(fuel[::4, ::4], 1 - pixels / free.size))
+    season = (np.argsort(np.argsort(noise(free.shape, 50, *seed).ravel()[index])) + 0.5) / len(index)
+    month, timing = np.divmod(np.interp(season, np.cumsum([0, *_SEASON]), range(13)), 1)
+    return ((index[month == each], timing[month == each]) for each in range(12))
 
 
 @cache

@@ -12,7 +12,7 @@ from string import ascii_uppercase
 import numpy as np
 import shapely
 
-from benchmarks.scars import SIDE, burn, noise
+from benchmarks.scars import SIDE, Year, noise, ragged_year
 from fireledger.cli.demo.formats import write_geotiff, write_modis_hdf
 from fireledger.core.arrays import Array
 from fireledger.core.periods import Period
@@ -20,7 +20,6 @@ from fireledger.core.projection import LONLAT, MODIS_SINUSOIDAL, MODIS_TILE_M
 
 YEAR, PEAK_MONTH, WATER = 2001, 8, 17
 TWELVE_TILES = list(product(range(18, 22), range(8, 11)))
-_SEASON = np.array([1, 1, 1, 2, 5, 11, 19, 25, 20, 10, 4, 1]) / 100
 _CLASSES = np.array([7, 10, 12, 9, 8, 2], np.uint8)
 
 DATASETS = """
@@ -72,13 +71,20 @@ twigs = "50 g/m2"
 """
 
 
-def write_tiles(folder: Path, tiles: Sequence[tuple[int, int]], burned_pixels: float, *, hdf4: bool = False) -> None:
+def write_tiles(
+    folder: Path,
+    tiles: Sequence[tuple[int, int]],
+    burned_pixels: float,
+    *,
+    year: Year = ragged_year,
+    hdf4: bool = False,
+) -> None:
     """MODIS tiles of 500 m: land cover, and 12 months of burn dates. They are LZW GeoTIFFs, unless they are HDF4."""
     with ProcessPoolExecutor() as pool:
-        list(pool.map(partial(_write_tile, folder, burned_pixels / len(tiles), hdf4), tiles))
+        list(pool.map(partial(_write_tile, folder, burned_pixels / len(tiles), year, hdf4), tiles))
 
 
-def _write_tile(folder: Path, burned_pixels: float, hdf4: bool, tile: tuple[int, int]) -> None:
+def _write_tile(folder: Path, burned_pixels: float, year: Year, hdf4: bool, tile: tuple[int, int]) -> None:
     (h, v), field = tile, partial(noise, (SIDE, SIDE))
     place = ((h - 18) * MODIS_TILE_M, (9 - v) * MODIS_TILE_M), MODIS_TILE_M / SIDE
 
@@ -93,9 +99,8 @@ def _write_tile(folder: Path, burned_pixels: float, hdf4: bool, tile: tuple[int,
     write("cover/MCD12Q1", 1, "LC_Type1", cover, 255)
     free, clouds = cover != WATER, field(40, *tile) > 1.9
     unburned = np.where(free, 0, -2).astype(np.int16)
-    for month, share in enumerate(_SEASON, start=1):
+    for month, (index, timing) in enumerate(year(free, burned_pixels, *tile), start=1):
         days, values = Period(YEAR, month).days, unburned.copy()
-        index, timing = burn(free, burned_pixels * share, *tile, month)
         values.ravel()[index] = days[0] + timing * len(days)
         values[np.roll(clouds, 173 * month, axis=0) & (values == 0)] = -1
         write("burned/MCD64A1", days[0], "Burn Date", values, -1)
@@ -150,10 +155,10 @@ def write_fuels(folder: Path, corner: tuple[float, float], shape: tuple[int, int
         )
 
 
-def standard(folder: Path, *, hdf4: bool = False) -> Path:
+def standard(folder: Path, *, year: Year = ragged_year, hdf4: bool = False) -> Path:
     """12 tiles by 12 months, with 10 million burned pixels, 60 zones in 12 countries, and fuel at 0.05 degrees."""
     if not (folder / "zones.geojson").exists():
-        write_tiles(folder, TWELVE_TILES, 10e6, hdf4=hdf4)
+        write_tiles(folder, TWELVE_TILES, 10e6, year=year, hdf4=hdf4)
         write_fuels(folder, (0, 11), (640, 880), 0.05)
         write_zones(folder, (1, -19, 41, 9), 60, 12, 0.004)
     return folder

@@ -67,7 +67,7 @@ def main() -> None:
         os.execv(sys.executable, [sys.executable, "-X", "utf8", *sys.orig_argv[1:]])
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # the workers use the cores
     os.environ.setdefault("PYDANTIC_DISABLE_PLUGINS", "__all__")  # or it searches every installed package
-    gc.set_threshold(100_000)  # imports and plans make many objects that last, and little garbage
+    gc.set_threshold(300_000)  # imports and plans make many objects that last, and little garbage
     atexit.register(gc.freeze)  # nor need they be searched on the way out
     _set_encodings()
     log.addHandler(_Lines())

@@ -34,7 +34,7 @@ def group(keys: Sequence[IntArray]) -> tuple[IntArray, list[IntArray]]:
         found = np.flatnonzero(present)
         numbers = np.empty(span, np.intp)
         numbers[found] = np.arange(len(found))
-        groups = numbers[combined]
+        groups = numbers.take(combined)
     else:
         found, groups = np.unique(combined, return_inverse=True)
     return groups, [values + low for values, low in zip(np.unravel_index(found, sizes), lows, strict=True)]
@@ -51,7 +51,8 @@ def group_runs(keys: Sequence[IntArray]) -> tuple[IntArray, list[IntArray]]:
 def distinct(*parts: IntArray | list[int]) -> IntArray:
     """The values of some arrays, in order and once each. numpy's `unique` hashes them, which is far slower."""
     values = np.sort(np.concatenate(parts), kind="stable")
-    return np.delete(values, np.flatnonzero(values[1:] == values[:-1]))
+    repeats = values[1:] == values[:-1]
+    return np.delete(values, np.flatnonzero(repeats)) if repeats.any() else values
 
 
 def totals(groups: IntArray, values: FloatArray, at_least: int = 0) -> FloatArray:
@@ -61,19 +62,23 @@ def totals(groups: IntArray, values: FloatArray, at_least: int = 0) -> FloatArra
 
 def ranges(starts: IntArray, lengths: IntArray) -> IntArray:
     """The ranges `start, start + 1, ..., start + length - 1`, one after another."""
-    ends = np.cumsum(lengths)
-    joined: IntArray = np.repeat(starts - (ends - lengths), lengths)
-    joined = joined.astype(np.intp, copy=False)
-    joined += np.arange(len(joined))
-    return joined
+    if not lengths.all():
+        starts, lengths = (each.compress(lengths > 0) for each in (starts, lengths))
+    if not len(lengths):
+        return np.empty(0, np.intp)
+    # Adding up steps is three times as fast as repeating short ranges.
+    ends = np.cumsum(lengths, dtype=np.intp)
+    steps = np.ones(ends[-1], np.intp)
+    steps[0], steps[ends[:-1]] = starts[0], np.diff(starts.astype(np.intp, copy=False)) - lengths[:-1] + 1
+    return np.cumsum(steps, out=steps)
 
 
 def trees(parent: IntArray) -> IntArray:
     """The number of each node's tree. The top of a tree is its own parent."""
     is_top = parent == np.arange(len(parent))
-    while not np.array_equal(higher := parent[parent], parent):
+    while not np.array_equal(higher := parent.take(parent), parent):
         parent = higher
-    return np.asarray(np.cumsum(is_top) - 1)[parent]
+    return np.asarray(np.cumsum(is_top) - 1).take(parent)
 
 
 def components(nodes: int, one: IntArray, other: IntArray) -> IntArray:
@@ -100,8 +105,11 @@ class Marks:
     def up_to(self, numbers: IntArray) -> IntArray:
         """How many are at or below each number."""
         word = numbers >> 6
-        own = self._words[word] >> (63 - (numbers & 63)).astype(np.uint8)
-        return np.asarray(self._before[word] + np.bitwise_count(own))
+        own = self._words.take(word)
+        own >>= (~numbers & 63).view(f"u{numbers.itemsize}")
+        found: IntArray = self._before.take(word)
+        found += np.bitwise_count(own)
+        return found
 
     def inside(self, starts: IntArray, lengths: IntArray) -> tuple[IntArray, IntArray]:
         """For each that lies in a range, after its start: which range, and how far along it."""

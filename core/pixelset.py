@@ -42,7 +42,11 @@ class PixelSet:
     @classmethod
     def from_bytes(cls, data: bytes) -> Self:
         planes = np.frombuffer(data, np.uint8).reshape(4, -1)
-        return cls(np.cumsum(np.stack(list(planes), axis=1).view("<i4"), dtype=np.int32))
+        steps = planes[2].astype(np.int32)  # no pixel's number needs the fourth byte
+        for plane in planes[1::-1]:
+            steps <<= 8
+            steps |= plane
+        return cls(np.cumsum(steps, out=steps))
 
     def to_bytes(self) -> bytes:
         """The steps from edge to edge: all their lowest bytes, then the next, so that zeros gather and compress."""
@@ -65,11 +69,11 @@ class PixelSet:
         """The starts and stops of its runs, cut at every multiple of `step`."""
         starts, stops = self.edges[::2], self.edges[1::2]
         first = starts // step
-        parts = (stops - 1) // step - first + 1
-        if parts.sum() == len(parts):
+        more = (stops - 1) // step - first
+        if not len(long := np.flatnonzero(more > 0)):
             return starts, stops
-        cuts = ranges(first, parts) * step
-        return np.maximum(starts.repeat(parts), cuts), np.minimum(stops.repeat(parts), cuts + step)
+        cuts, places = ranges(first[long] + 1, more[long]) * step, long.repeat(more[long])
+        return np.insert(starts, places + 1, cuts), np.insert(stops, places, cuts)
 
     def area_ha(self, block: Block) -> float:
         """The true area of its pixels."""
@@ -138,7 +142,7 @@ class ValueRuns(NamedTuple):
 
     def where(self, chosen: BoolArray) -> PixelSet:
         (index,) = chosen.nonzero()
-        return PixelSet.from_runs(self.starts[index], self.stops[index])
+        return PixelSet.from_runs(self.starts.take(index), self.stops.take(index))
 
 
 def run_edges(values: Array) -> tuple[IntArray, Array]:

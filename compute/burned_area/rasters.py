@@ -2,10 +2,10 @@
 
 import math
 from collections import defaultdict
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 from enum import IntEnum
-from functools import cache, lru_cache
+from functools import cache, lru_cache, partial
 from itertools import groupby
 from typing import Self
 
@@ -187,7 +187,7 @@ class Lookup:
 
     def __init__(self, connection: Connection, sites: Sites) -> None:
         self._connection, self._sites = connection, sites
-        self._on, self._within = lru_cache(maxsize=1)(sites.on), lru_cache(maxsize=2)(self._placed)
+        self._within = lru_cache(maxsize=2)(partial(_placed, lru_cache(maxsize=1)(sites.on)))
 
     def verdicts(self, layers: Sequence[Layer], period: Period) -> IntArray:
         verdict = np.zeros(len(self._sites), np.int8)
@@ -200,15 +200,18 @@ class Lookup:
             verdict = np.where(verdict < Verdict.UNBURNED, np.maximum(verdict, found), verdict)
         return verdict
 
-    def _placed(self, grid: Grid, window: Window) -> list[tuple[Block, IntArray, IntArray]]:
-        """By block, the sites in a window and their pixels, in the order of the pixels."""
-        cols, rows = self._on(grid)
-        near: IntArray = np.flatnonzero(window.holds(cols, rows))
-        placed = []
-        for block, index, pixel in by_block(grid, cols[near], rows[near]):
-            order = np.argsort(pixel, kind="stable")
-            placed.append((block, near[index[order]], pixel[order]))
-        return placed
+
+def _placed(
+    on: Callable[[Grid], tuple[IntArray, IntArray]], grid: Grid, window: Window
+) -> list[tuple[Block, IntArray, IntArray]]:
+    """By block, the sites in a window and their pixels, in the order of the pixels."""
+    cols, rows = on(grid)
+    near: IntArray = np.flatnonzero(window.holds(cols, rows))
+    placed = []
+    for block, index, pixel in by_block(grid, cols[near], rows[near]):
+        order = np.argsort(pixel, kind="stable")
+        placed.append((block, near[index[order]], pixel[order]))
+    return placed
 
 
 def _verdicts_of(record: Observation, rising_pixels: IntArray) -> IntArray:

@@ -37,6 +37,5 @@ class DateReader:
                 burns = whole or [slot.read(connection, self.zones) for slot in task.year]
             dates = {slot.period: slot.burn_days(connection, each) for slot, each in zip(task.year, burns, strict=True)}
             self._year, self._patches = find_patches(first.block, dates, task.fire_rule)
-        return [self._year[piece.slot.period] for piece in pieces], self._patches if pieces[
-            0
-        ].slot.period == first.period else None
+        has_first = pieces[0].slot.period == first.period
+        return [self._year[piece.slot.period] for piece in pieces], self._patches if has_first else None

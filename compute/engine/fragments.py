@@ -94,13 +94,13 @@ class Fragments:
         """What a method sees: only the inputs that it was set up with."""
         months = np.array([piece.slot.period.month for piece in self.pieces], np.int8)
         inputs = {name: self.inputs[name] for name in given}
-        return Pixels(*self.sites.lonlat, months[self.piece], inputs, self.series, self.fire_type)
+        return Pixels(*self.sites.lonlat, months.take(self.piece), inputs, self.series, self.fire_type)
 
     def category(self, model: Model) -> IntArray | None:
         """Each fragment's place in `CATEGORIES`, by its stratum or else its land cover, if the run has either."""
         if not self.inputs.keys() & {"land_cover", "stratum"}:
             return None
-        by_cover: IntArray = np.array(model.categories, np.int8)[self.inputs.get("land_cover", 0)]
+        by_cover: IntArray = np.array(model.categories, np.int8).take(self.inputs.get("land_cover", 0))
         if (stratum := self.inputs.get("stratum")) is None:
             return by_cover
         return np.where(stratum > 0, np.array([0, *model.stratum_categories], np.int8)[stratum], by_cover)

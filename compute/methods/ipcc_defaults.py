@@ -55,11 +55,9 @@ def climate_band(pixels: Pixels) -> IntArray:
     30 degrees from the equator and the boreal band begins at 60.
     """
     zone = pixels.inputs.get("climate_zone", np.zeros(len(pixels), np.int8))
-    band: IntArray = (zone.astype(np.int8) - 1) >> 2
-    unknown = np.flatnonzero(zone == 0)
-    latitude = np.abs(pixels.latitude[unknown])
-    band[unknown] = (latitude > TROPICS_DEGREES).astype(np.int8) + (latitude >= BOREAL_DEGREES)
-    return band
+    latitude = np.abs(pixels.latitude)
+    by_latitude = (latitude > TROPICS_DEGREES).astype(np.int8) + (latitude >= BOREAL_DEGREES)
+    return np.where(zone == 0, by_latitude, (zone.astype(np.int8) - 1) >> 2)
 
 
 def constant_factor(group: str, row: Row) -> Factor:

@@ -214,7 +214,7 @@ def _translate(wanted: Input, labels: Mapping[int, str], fill: Sequence[float], 
         return np.where(codes[nearest] == values, numbers[nearest], np.uint8(0))
 
     if stored.itemsize == 1:
-        by_byte: Array = translate(np.arange(256, dtype=np.uint8).view(stored.dtype))[stored.view(np.uint8)]
+        by_byte: Array = translate(np.arange(256, dtype=np.uint8).view(stored.dtype)).take(stored.view(np.uint8))
         return by_byte
     return translate(stored)
 

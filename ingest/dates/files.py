@@ -27,7 +27,7 @@ from fireledger.ingest.loading import Loading
 from fireledger.ingest.settings.base import Dataset
 from fireledger.ingest.settings.rasters import BurnedGrid, BurnedRaster
 
-_MONTH_FOLDER = re.compile(
+_MONTH_FOLDER = (
     rf"(?P<label>m|(?:month|mes|mois|monat)[-=_ ]?)?(?P<number>0?[1-9]|1[0-2])?[-_. ]*(?P<word>{MONTH_NAME})?"
     r"(?(word)[-_. ]*(?P<after>0?[1-9]|1[0-2])?)"
 )
@@ -108,7 +108,7 @@ def _of_folders(folders: Sequence[str], dataset: Dataset) -> list[Witness[Period
 
 def _month_of_folder(folder: str) -> int | None:
     """The month of "08", "month=8", "Aug" or "08_August". A bare "8" is as likely a tile."""
-    if len(folder) < 2 or not (match := _MONTH_FOLDER.fullmatch(without_accents(folder).lower())):
+    if len(folder) < 2 or not (match := re.fullmatch(_MONTH_FOLDER, without_accents(folder).lower())):
         return None
     months = {int(number) for number in match.group("number", "after") if number}
     months |= {month_named(match["word"])} if match["word"] else set()

@@ -41,8 +41,6 @@ class Band:
     """Its place along a dimension that is to be summed over."""
     class_names: Mapping[int, str] = field(default_factory=dict, compare=False)
     """What the file calls its codes."""
-    read_ahead: Callable[[Window], None] = lambda _: None
-    """Tells it what will be read next."""
 
 
 def choose_layers(names: Sequence[str], layer: str | int | None, file_name: str) -> list[int]:

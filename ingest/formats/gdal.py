@@ -4,9 +4,7 @@ import codecs
 import re
 import warnings
 from collections.abc import Callable, Iterator
-from concurrent.futures import Future, ThreadPoolExecutor
 from contextlib import ExitStack, contextmanager, suppress
-from dataclasses import replace
 from functools import partial
 from itertools import count
 from pathlib import Path
@@ -34,7 +32,6 @@ from fireledger.ingest.settings.rasters import ClassRaster, Raster
 # Formats that hold their own pixels. One that points elsewhere, such as VRT, would escape the checksum.
 _DRIVERS = ["GTiff", "HFA", "AAIGrid", "ENVI", "EHdr", "GPKG", "JP2OpenJPEG", "RST"]
 _LEAST_CACHE, _MOST_CACHE = 32 << 20, 256 << 20
-_PIXELS_WORTH_A_THREAD = 10 * BLOCK**2
 
 _Check = Callable[[Span, Span], None]
 
@@ -51,12 +48,7 @@ def open_bands(file: Loading, raster: Raster) -> Iterator[list[Band]]:
                 _mask_check(file.path, source) as check_mask,
             ):
                 _refuse_if_short(file, source)
-                bands = _bands(file, source, raster, check_mask)
-                if source.width * source.height < _PIXELS_WORTH_A_THREAD:
-                    yield bands
-                    return
-                with ThreadPoolExecutor(1) as thread:
-                    yield [_read_by(thread, band) for band in bands]
+                yield _bands(file, source, raster, check_mask)
         except RasterioError as error:
             if "not recognized as" in str(error):
                 raise _unknown_format(file) from error
@@ -77,20 +69,6 @@ def _mask_check(path: Path, source: Any) -> Iterator[_Check]:
                 images = (stack.enter_context(rasterio.DatasetReader(f"GTIFF_DIR:{n}:{path}")) for n in count(2))
                 holder = next(image for image in images if image.shape == source.shape)
         yield partial(BlockChecks(path, holder).check, band) if holder else lambda *_: None
-
-
-def _read_by(thread: ThreadPoolExecutor, band: Band) -> Band:
-    """GDAL can decode the next block while this one is stored. It lets only one thread at a time into a file."""
-    asked: dict[Window, Future[Array]] = {}
-
-    def read_ahead(window: Window) -> None:
-        asked.clear()
-        asked[window] = thread.submit(band.read, window)
-
-    def read(window: Window) -> Array:
-        return (asked.pop(window, None) or thread.submit(band.read, window)).result()
-
-    return replace(band, read=read, read_ahead=read_ahead)
 
 
 def _without_side_files(file: Loading) -> dict[str, str]:

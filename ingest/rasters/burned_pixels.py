@@ -116,7 +116,7 @@ class _Reading:
         band, block = stored.band, Block.holding(stored.band.grid, window)
         codes, pixels = runs.values, runs.where
         candidates, unburned, unobserved = _meanings(codes, band, self.raster)
-        self._check(band, codes[candidates])
+        self._check(band, codes.compress(candidates))
         if self.raster.encoding == "burn_date":
             self._tell_of_days_as_fill(band, codes)
         if self.survey:

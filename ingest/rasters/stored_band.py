@@ -48,12 +48,9 @@ S = TypeVar("S", bound=StoredBand)
 
 def blocks(bands: Sequence[S]) -> Iterator[tuple[S, Window, Array]]:
     """Read a file a block at a time, all its bands together, since a file may interleave them."""
-    turns = [(stored, window) for window in _windows_to_read(bands[0].band, bands[0].parts) for stored in bands]
-    for number, (stored, window) in enumerate(turns, start=1):
-        values = stored.band.read(window)
-        for next_stored, next_window in turns[number : number + 1]:
-            next_stored.band.read_ahead(next_window)
-        yield stored, window, values
+    for window in _windows_to_read(bands[0].band, bands[0].parts):
+        for stored in bands:
+            yield stored, window, stored.band.read(window)
 
 
 def _windows_to_read(band: Band, parts: Parts) -> Iterable[Window]:
