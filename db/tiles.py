@@ -1,16 +1,16 @@
 """Raster tiles to and from numpy: as runs of equal values, under a head of well-known binary (PostGIS RFC 2)."""
 
 import struct
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterator, Sequence
 from itertools import pairwise
-from typing import NamedTuple, Self
+from typing import Any, NamedTuple, Self
 
 import numpy as np
 
-from fireledger.core.arrays import Array, FloatArray, IntArray, ranges
-from fireledger.core.grid import BLOCK, TILE, Block, Grid, Window
+from fireledger.core.arrays import Array, IntArray, ranges
+from fireledger.core.grid import BLOCK, TILE, Grid, Window
 from fireledger.core.pixelset import ValueRuns, run_edges
-from fireledger.db.bulk import copy_rows, encoded_arrays
+from fireledger.db.bulk import copy_rows
 from fireledger.db.database import Connection
 
 OUTLINES_ONLY = "SET LOCAL fireledger.outlines_only = on"
@@ -72,58 +72,19 @@ class TileRow(NamedTuple):
 def encode_tile(layer_id: int, tile: TileRuns, grid: Grid, srid: int, nodata: float | None) -> TileRow:
     """A tile keeps its runs if they halve its size. PostGIS has no 64-bit integers: they become doubles."""
     window, code = tile.window, _PIXEL_TYPES.get(tile.values.dtype.str[1:], _PIXEL_TYPES["f8"])
-    key, head = (layer_id, window.col // TILE, window.row // TILE), _head(grid, srid, window, code, nodata)
     dtype = _DTYPES[code]
+    key, head = (layer_id, window.col // TILE, window.row // TILE), raster_head(grid, srid, window, dtype, nodata)
     if 2 * len(tile.values) * (1 + dtype.itemsize) > window.width * window.height * dtype.itemsize:
         return TileRow(*key, head + tile.pixels().astype(dtype, copy=False).tobytes(), None)
     return TileRow(*key, head, tile.lengths.tobytes() + tile.values.astype(dtype, copy=False).tobytes())
 
 
-class SparseTile(NamedTuple):
-    piece_id: int
-    head: bytes
-    gaps: bytes
-    lengths: bytes
-    pixels: bytes
-
-
-def sparse_tiles(
-    ids: Mapping[int, int], block: Block, srid: int, starts: IntArray, lengths: IntArray, values: FloatArray
-) -> Iterator[SparseTile]:
-    """Rows of piece_tile, for strips of a block that are zero but for some stretches of its rows, each with one value.
-
-    `starts` rise, and count on through the block once for each piece. Only the pieces with a number in `ids` get rows.
-    About one pixel in a hundred burns, and sending the zeros would take longer than all the rest of a run.
-    """
-    size = TILE * BLOCK
-    edges = np.searchsorted(starts, np.arange(0, starts[-1] + size + 1, size))
-    strips = np.flatnonzero(np.diff(edges))
-    opens, closes, stops = edges[strips], edges[strips + 1], starts + lengths
-    gaps = starts - np.roll(stops, 1)
-    gaps[opens] = starts[opens] - strips * size
-    begins = gaps > 0
-    begins[opens] = True
-    first, before = np.flatnonzero(begins), np.append(0, np.cumsum(lengths))
-    # Each strip ends with an empty run, whose gap fills it.
-    ends = np.searchsorted(first, closes)
-    run_gaps = np.insert(gaps[first], ends, (strips + 1) * size - stops[closes - 1])
-    run_lengths = np.insert(np.diff(before[first], append=before[-1]), ends, 0)
-    cuts = [0, *(ends + np.arange(1, len(ends) + 1)).tolist()]
-    pixels = np.repeat(values.astype("<f4"), lengths)
-    runs = zip(encoded_arrays(run_gaps, cuts), encoded_arrays(run_lengths, cuts), strict=True)
-    for strip, start, stop, arrays in zip(strips.tolist(), before[opens], before[closes], runs, strict=True):
-        number, down = divmod(strip, BLOCK // TILE)
-        if number in ids:
-            window = Window(block.x * BLOCK, block.y * BLOCK + down * TILE, BLOCK, TILE)
-            head = _head(block.grid, srid, window, _PIXEL_TYPES["f4"], 0)
-            yield SparseTile(ids[number], head, *arrays, pixels[start:stop].tobytes())
-
-
-def _head(grid: Grid, srid: int, window: Window, code: int, nodata: float | None) -> bytes:
+def raster_head(grid: Grid, srid: int, window: Window, dtype: np.dtype[Any], nodata: float | None) -> bytes:
+    """All of a raster's well-known binary but its pixels."""
     x, y = grid.x0 + window.col * grid.dx, grid.y0 - window.row * grid.dy
-    flags = code | (_HAS_NODATA if nodata is not None else 0)
+    flags = _PIXEL_TYPES[dtype.str[1:]] | (_HAS_NODATA if nodata is not None else 0)
     header = _HEADER.pack(1, 0, 1, grid.dx, -grid.dy, x, y, 0, 0, srid, window.width, window.height, flags)
-    return header + np.array(nodata or 0, _DTYPES[code]).tobytes()
+    return header + np.array(nodata or 0, dtype).tobytes()
 
 
 def _decode_tile(wkb: bytes, runs: bytes | None, grid: Grid) -> TileRuns:

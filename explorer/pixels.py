@@ -6,9 +6,10 @@ import struct
 import numpy as np
 from PIL import Image, ImageColor
 
-from fireledger.core.arrays import FloatArray, ranges
+from fireledger.core.arrays import FloatArray
 from fireledger.core.errors import InputError
 from fireledger.core.grid import BLOCK, Block, Grid, by_block
+from fireledger.db.dry_matter import burned_pixels
 from fireledger.explorer import queries
 from fireledger.explorer.choice import Choice
 from fireledger.explorer.legends import Legend, difference_legend, legend_with
@@ -86,17 +87,17 @@ def _dry_matter(moment: Moment, choice: Choice, block: Block, names: list[str]) 
     conditions = [f"block IN ({', '.join(map(literal, names))})", *queries.during(choice)]
     if choice.other:
         conditions.append(f"year IN ({choice.other.select('year', 'coverage_detail', *queries.during(choice))})")
-    query = choice.run.select("head, gaps, lengths, pixels, scale", "pixel_runs", *conditions)
+    query = choice.run.select("head, stretches, stretch_tonnes, scale", "pixel_runs", *conditions)
 
     def read() -> FloatArray:
         tonnes = np.zeros((BLOCK, BLOCK), np.float32)
-        for head, gaps, lengths, pixels, scale in moment.fetch(query).rows:
+        for head, stretches, values, scale in moment.fetch(query).rows:
             _, _, x, y, _, _, width, _ = _HEAD.unpack_from(head)
             left = round((x - block.grid.x0) / block.grid.dx) % BLOCK
             top = round((block.grid.y0 - y) / block.grid.dy) % BLOCK
-            starts = np.cumsum(gaps) + np.cumsum(lengths) - lengths
-            rows, cols = np.divmod(ranges(starts, np.array(lengths)), width)
-            tonnes[top + rows, left + cols] += scale * np.frombuffer(pixels, "<f4")
+            pixel, pixel_t = burned_pixels(stretches, values)
+            rows, cols = np.divmod(pixel, width)
+            tonnes[top + rows, left + cols] += scale * pixel_t
         return tonnes.ravel()
 
     return moment.kept(query, read)

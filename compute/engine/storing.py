@@ -17,8 +17,8 @@ from fireledger.core.arrays import IntArray, group, totals
 from fireledger.core.grid import BLOCK
 from fireledger.db.bulk import copy_rows, storing
 from fireledger.db.database import Connection, Database
+from fireledger.db.dry_matter import SparseTile, sparse_tiles
 from fireledger.db.layers import register_grid
-from fireledger.db.tiles import SparseTile, sparse_tiles
 
 
 @dataclass(frozen=True)

@@ -153,10 +153,9 @@ piece_tile = Table(
     metadata,
     part_of("piece", index=True),
     required("head", LargeBinary),
-    required("gaps", ARRAY(Integer)),
-    required("lengths", ARRAY(Integer)),
-    required("pixels", LargeBinary),
-    comment="Dry matter (t) in each burned pixel: a raster's WKB without the gaps, which a view fills.",
+    required("stretches", LargeBinary),
+    required("tonnes", LargeBinary),
+    comment="Dry matter (t) in the burned pixels of a raster; see fireledger.db.dry_matter.",
 )
 
 activity = Table(

@@ -117,6 +117,8 @@ BEGIN
             ('full_run_ha', 'Area burned in the full run (ha).'),
             ('full_run_tonnes', 'Emissions of the full run (t).'),
             ('gap', 'What is missing from the data of the row.'),
+            ('stretches', 'The gaps and lengths as they are stored, in packed form.'),
+            ('stretch_tonnes', 'The values as they are stored: one for each stretch of equal pixels.'),
             ('gaps', 'The number of unburned pixels before each sequence of burned pixels.'),
             ('gas', 'The species that was emitted, before any conversion to CO2 equivalent. Filtering on it is fast.'),
             ('geom', 'Outline, in longitude and latitude (EPSG:4326).'),

@@ -72,17 +72,28 @@ LANGUAGE sql IMMUTABLE PARALLEL SAFE
 RETURN ST_Reclass(rast, 1, format('[0-1000000000]:0-%s', round(1e9 * scale::numeric, 6)), '32BF', ST_BandNoDataValue(rast));
 
 
--- Only the burned pixels are stored, as runs with gaps between them, and the raster is put together when it is read.
+-- The stretches of a row of piece_tile, whose form db/dry_matter.py gives. `pixels` has the value once for each pixel.
+-- Joining the stored bytes to nothing unpacks them once, and not for each stretch.
+CREATE OR REPLACE FUNCTION unpacked_stretches(stretches bytea, tonnes bytea)
+RETURNS TABLE (n integer, gap integer, length integer, pixels bytea)
+LANGUAGE sql IMMUTABLE STRICT PARALLEL SAFE
+BEGIN ATOMIC
+    SELECT at / 4, get_byte(s, at) * 65536 + get_byte(s, at + 1) * 256 + get_byte(s, at + 2), get_byte(s, at + 3),
+           decode(repeat(encode(substr(t, at + 1, 4), 'hex'), get_byte(s, at + 3)), 'hex')
+    FROM (SELECT stretches || ''::bytea AS s, tonnes || ''::bytea AS t OFFSET 0) stored,
+         generate_series(0, octet_length(s) - 4, 4) AS at;
+END;
+
+
+-- Only the burned pixels are stored, as stretches with gaps between them, and the raster is put together when it is read.
 -- The first 61 bytes of its WKB, with the number of bands set to 0, are an empty raster in the same place.
 -- A tile knows no countries, so an adjusted one takes the mean scale of its piece, which keeps the total.
 CREATE OR REPLACE VIEW dry_matter_tiles AS
 SELECT r.run, p.year, p.month,
        (SELECT CASE WHEN mean.scale IS NULL THEN mapped ELSE scaled_tile(mapped, mean.scale) END
         FROM (SELECT ST_RastFromWKB(t.head || string_agg(
-                         substr(decode(repeat('00', 4 * 1200 * 240), 'hex'), 1, 4 * gap)
-                         || substr((SELECT t.pixels || ''::bytea), 4 * (stop - length) + 1, 4 * length), '' ORDER BY n)) AS mapped
-              FROM (SELECT *, sum(length) OVER (ORDER BY n)::integer AS stop
-                    FROM unnest(t.gaps, t.lengths) WITH ORDINALITY AS run (gap, length, n)) run) tile) AS rast,
+                         substr(decode(repeat('00', 4 * 1200 * 240), 'hex'), 1, 4 * gap) || pixels, '' ORDER BY n)) AS mapped
+              FROM unpacked_stretches(t.stretches, t.tonnes)) tile) AS rast,
        ST_Envelope(ST_RastFromWKB(set_byte(substr(t.head, 1, 61), 3, 0))) AS extent,
        hashtextextended((p.id, t.head)::text, 0) AS id
 FROM runs r

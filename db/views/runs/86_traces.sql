@@ -146,7 +146,8 @@ COMMENT ON VIEW pixel_blocks IS 'A step. The blocks that contain burned pixels, 
 
 
 CREATE OR REPLACE VIEW pixel_runs AS
-SELECT r.run, p.year, p.month, p.block, t.head, t.gaps, t.lengths, t.pixels, coalesce(mean.scale, 1) AS scale
+SELECT r.run, p.year, p.month, p.block, t.head, joined.gaps, joined.lengths, joined.pixels, coalesce(mean.scale, 1) AS scale,
+       t.stretches, t.tonnes AS stretch_tonnes
 FROM runs r
 JOIN ledger.piece p USING (run_id)
 LEFT JOIN LATERAL (
@@ -157,7 +158,15 @@ LEFT JOIN LATERAL (
     WHERE c.piece_id = p.id AND r.settings @> '{"adjust_area": true}'
 ) mean ON true
 JOIN ledger.piece_tile t ON t.piece_id = p.id
+LEFT JOIN LATERAL (
+    SELECT array_agg(gap ORDER BY number) AS gaps, array_agg(length ORDER BY number) AS lengths,
+           string_agg(pixels, '' ORDER BY number) AS pixels
+    FROM (SELECT number, max(gap) AS gap, sum(length)::integer AS length, string_agg(pixels, '' ORDER BY n) AS pixels
+          FROM (SELECT *, count(*) FILTER (WHERE gap > 0 OR length = 0) OVER (ORDER BY n) AS number
+                FROM unpacked_stretches(t.stretches, t.tonnes)) numbered
+          GROUP BY 1) sequences
+) joined ON true
 WHERE p.published;
 
 COMMENT ON VIEW pixel_runs IS
-    'A step. The burned pixels of dry_matter_tiles as they are stored: in sequences, with gaps between them.';
+    'A step. The burned pixels of dry_matter_tiles, in sequences, with gaps between them.';
