@@ -32,12 +32,17 @@ def group(keys: Sequence[IntArray]) -> tuple[IntArray, list[IntArray]]:
         present = np.zeros(span, bool)
         present[combined] = True
         found = np.flatnonzero(present)
-        numbers = np.empty(span, np.intp)
+        numbers = np.empty(span, np.int32)
         numbers[found] = np.arange(len(found))
-        groups = numbers.take(combined)
+        groups = numbers.take(combined).astype(np.intp)
     else:
         found, groups = np.unique(combined, return_inverse=True)
-    return groups, [values + low for values, low in zip(np.unravel_index(found, sizes), lows, strict=True)]
+    values: list[IntArray] = []
+    for size, low in zip(sizes[::-1], lows[::-1], strict=True):
+        higher = found // size
+        values.insert(0, found - higher * size + low)
+        found = higher
+    return groups, values
 
 
 def group_runs(keys: Sequence[IntArray]) -> tuple[IntArray, list[IntArray]]:

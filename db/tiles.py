@@ -1,11 +1,12 @@
 """Raster tiles to and from numpy: as runs of equal values, under a head of well-known binary (PostGIS RFC 2)."""
 
 import struct
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from itertools import pairwise
 from typing import Any, NamedTuple, Self
 
 import numpy as np
+from psycopg.rows import tuple_row
 
 from fireledger.core.arrays import Array, IntArray, ranges
 from fireledger.core.grid import BLOCK, TILE, Grid, Window
@@ -105,18 +106,22 @@ def write_tiles(connection: Connection, rows: Sequence[TileRow]) -> None:
         copy_rows(connection, "packed_tile", rows)
 
 
-def read_runs(connection: Connection, layer_id: int, grid: Grid, window: Window) -> Iterator[TileRuns]:
-    """The stored tiles of a layer that reach into `window`."""
-    rows = connection.execute(
-        "SELECT wkb, runs FROM (SELECT layer_id, tile_x, tile_y, wkb, runs FROM packed_tile"
+def read_runs(
+    connection: Connection, layer_ids: Iterable[int], grid: Grid, window: Window
+) -> dict[int, list[TileRuns]]:
+    """For some layers of one grid, the stored tiles that reach into `window`."""
+    found: dict[int, list[TileRuns]] = {layer_id: [] for layer_id in layer_ids}
+    rows = connection.cursor(binary=True, row_factory=tuple_row).execute(
+        "SELECT layer_id, wkb, runs FROM (SELECT layer_id, tile_x, tile_y, wkb, runs FROM packed_tile"
         " UNION ALL SELECT layer_id, tile_x, tile_y, ST_AsBinary(rast), NULL FROM tile) t"
-        " WHERE layer_id = %s AND tile_x BETWEEN %s AND %s AND tile_y = ANY(%s)",
+        " WHERE layer_id = ANY(%s::bigint[]) AND tile_x BETWEEN %s AND %s AND tile_y = ANY(%s)",
         [
-            layer_id,
+            list(found),
             window.col // TILE,
             (window.col + window.width - 1) // TILE,
             list(range(window.row // TILE, (window.row + window.height - 1) // TILE + 1)),
         ],
-        binary=True,
     )
-    return (_decode_tile(wkb, runs, grid) for wkb, runs in rows)
+    for layer_id, wkb, runs in rows.fetchall():
+        found[layer_id].append(_decode_tile(wkb, runs, grid))
+    return found

@@ -98,6 +98,13 @@ class Slot(ABC):
         """The dates of what was read of it, if it has any."""
         raise NotImplementedError
 
+    @classmethod
+    def burn_days_of(
+        cls, connection: Connection, slots: Sequence[Self], burns: Sequence[PixelAreas | WholePixels]
+    ) -> list[BurnDays]:
+        """The same for some slots of one block."""
+        return [slot.burn_days(connection, burned) for slot, burned in zip(slots, burns, strict=True)]
+
     @property
     def is_by_cell(self) -> bool:
         """Whether it tells how much of a cell burned, but not where in the cell."""

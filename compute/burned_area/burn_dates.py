@@ -1,6 +1,6 @@
 """Reading the day of each burned pixel from the stored tiles of a map of burn dates."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from itertools import groupby
 
 import numpy as np
@@ -12,15 +12,20 @@ from fireledger.core.periods import Period
 from fireledger.db.database import Connection
 from fireledger.db.layers import Layer
 from fireledger.db.observations import read_pixel_sets
-from fireledger.db.tiles import read_runs
+from fireledger.db.tiles import TileRuns
 
 _NO_DAY = 999
 
 
 def burn_dates(
-    connection: Connection, layers: Sequence[Layer], block: Block, period: Period, pixel: IntArray
+    connection: Connection,
+    layers: Sequence[Layer],
+    tiles: Mapping[int, list[TileRuns]],
+    block: Block,
+    period: Period,
+    pixel: IntArray,
 ) -> IntArray:
-    """The day of the year on which each pixel burned. `layers` have the latest version first.
+    """The day of the year on which each pixel burned. `layers` have the latest version first, and `tiles` are by layer.
 
     The latest version that shows the burn dates it. If its files disagree, the earliest day holds.
     """
@@ -28,14 +33,14 @@ def burn_dates(
     if not len(pixel):
         return day
     if len(layers) == 1:
-        day = _stored_days(connection, layers[0], block, period)[pixel]
+        day = _stored_days(tiles[layers[0].id], period).take(pixel)
     else:
         for _, same_version in groupby(layers, lambda layer: layer.version):
             is_open = day == _NO_DAY
             for layer in same_version:
                 ((burned,),) = read_pixel_sets(connection, [(layer.id, block, period)], "burned")
                 own = np.flatnonzero(is_open & burned.holds(pixel))
-                day[own] = np.minimum(day[own], _stored_days(connection, layer, block, period)[pixel[own]])
+                day[own] = np.minimum(day[own], _stored_days(tiles[layer.id], period)[pixel[own]])
     if day.min() < period.days[0] or day.max() > period.days[-1]:
         raise DatabaseError(
             f"some burned pixels of {layers[0].origin} have no stored date.", "Run: fireledger ingest --force"
@@ -43,10 +48,10 @@ def burn_dates(
     return day
 
 
-def _stored_days(connection: Connection, layer: Layer, block: Block, period: Period) -> IntArray:
-    """For every pixel of the block, the layer's value if that is a day of the period, or else 0."""
+def _stored_days(tiles: list[TileRuns], period: Period) -> IntArray:
+    """For every pixel of the block, a layer's value if that is a day of the period, or else 0."""
     days = np.zeros(BLOCK**2, np.int16)
-    if not (tiles := list(read_runs(connection, layer.id, layer.grid, block.window))):
+    if not tiles:
         return days
     values, lengths = (
         np.concatenate(each) for each in zip(*((tile.values, tile.lengths) for tile in tiles), strict=True)

@@ -26,6 +26,7 @@ from fireledger.core.pixelset import NO_PIXELS, PixelSet
 from fireledger.db.database import Connection
 from fireledger.db.layers import Layer
 from fireledger.db.observations import Observation, read_observations, read_pixel_sets
+from fireledger.db.tiles import read_runs
 
 _MOST_POINTS = 2_000_000
 
@@ -78,9 +79,16 @@ class RasterSlot(Slot):
                 found[slot.period] = WholePixels(burned, own.repeated_ha(), coverage_ha)
         return [found[slot.period] for slot in slots]
 
-    def burn_days(self, connection: Connection, burned: PixelAreas | WholePixels) -> BurnDays:
-        pixel = burned.burned.indices() if isinstance(burned, WholePixels) else distinct(burned.pixel)
-        return BurnDays(pixel, burn_dates(connection, self.layers, self.block, self.period, pixel))
+    @classmethod
+    def burn_days_of(
+        cls, connection: Connection, slots: Sequence[Self], burns: Sequence[PixelAreas | WholePixels]
+    ) -> list[BurnDays]:
+        block, found = slots[0].block, []
+        tiles = read_runs(connection, (layer.id for slot in slots for layer in slot.layers), block.grid, block.window)
+        for slot, burned in zip(slots, burns, strict=True):
+            pixel = burned.burned.indices() if isinstance(burned, WholePixels) else distinct(burned.pixel)
+            found.append(BurnDays(pixel, burn_dates(connection, slot.layers, tiles, block, slot.period, pixel)))
+        return found
 
     @property
     def _is_lone(self) -> bool:

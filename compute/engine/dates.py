@@ -29,13 +29,14 @@ class DateReader:
         if not isinstance(task, OwnDays):
             return [], None
         if not task.fire_rule:
-            return [piece.slot.burn_days(connection, each) for piece, each in zip(pieces, burns, strict=True)], None
+            return pieces[0].slot.burn_days_of(connection, [piece.slot for piece in pieces], burns), None
         first = task.year[0]
         if first.period not in self._year:
             if len(pieces) < len(task.year):
                 whole = first.read_whole(connection, task.year, self.zones)
                 burns = whole or [slot.read(connection, self.zones) for slot in task.year]
-            dates = {slot.period: slot.burn_days(connection, each) for slot, each in zip(task.year, burns, strict=True)}
+            days = first.burn_days_of(connection, task.year, burns)
+            dates = {slot.period: each for slot, each in zip(task.year, days, strict=True)}
             self._year, self._patches = find_patches(first.block, dates, task.fire_rule)
         has_first = pieces[0].slot.period == first.period
         return [self._year[piece.slot.period] for piece in pieces], self._patches if has_first else None

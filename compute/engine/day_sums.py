@@ -108,11 +108,11 @@ def _dated_parts(fragments: Fragments, dates: Sequence[BurnDays]) -> _Parts:
     entry, fragment = ranges(first, counts), np.arange(len(first)).repeat(counts)
 
     def column(values: Sequence[Array | None]) -> Array | None:
-        return None if values[0] is None else np.concatenate([each for each in values if each is not None])[entry]
+        return None if values[0] is None else np.concatenate([each for each in values if each is not None]).take(entry)
 
     pixel, day, share, patch = map(column, zip(*dates, strict=True))
     assert pixel is not None and day is not None
-    share = (1 / fragments.length).repeat(counts) if share is None else share
+    share = (1 / fragments.length).take(fragment) if share is None else share
     return _Parts(fragment, share, pixel, day, np.zeros(len(day), np.int8) if patch is None else patch)
 
 

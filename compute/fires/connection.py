@@ -28,8 +28,8 @@ def connect(cols: IntArray, rows: IntArray, days: IntArray, rule: FireRule) -> I
     for step, one, other in _neighbours(corners):
         for sign, low, high, limit in zip(step, lows, highs, limits, strict=True):
             if sign:
-                near = (low[other] - high[one] if sign > 0 else low[one] - high[other]) <= limit
-                one, other = one[near], other[near]
+                close = np.flatnonzero((low[other] - high[one] if sign > 0 else low[one] - high[other]) <= limit)
+                one, other = one[close], other[close]
         (sure if np.count_nonzero(step) == 1 else doubtful).append((one, other))
     label = components(len(corners[0]), *np.concatenate(sure, axis=1))
     one, other = np.concatenate(doubtful, axis=1)

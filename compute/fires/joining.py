@@ -15,6 +15,7 @@ import shapely
 from fireledger.compute.fires.connection import connect
 from fireledger.compute.fires.outlines import on_earth, united
 from fireledger.compute.fires.patches import PATCH, RIM
+from fireledger.compute.fires.tracing import Rings
 from fireledger.compute.settings.days import FireRule
 from fireledger.core.arrays import Array, BoolArray, FloatArray, IntArray, components, group, totals
 from fireledger.core.grid import Grid
@@ -124,8 +125,8 @@ def _store(connection: Connection, run_id: int, members: list[_Members], fires: 
 
 def _read_contents(connection: Connection, run_id: int, stored: _Stored) -> _Contents:
     with connection.cursor(binary=True) as cursor:
-        ((wkb,),) = cursor.execute("SELECT outlines FROM piece_patches WHERE piece_id = %s", [stored.piece_id])
-        return _Contents(stored, wkb, cursor.execute(_RECORDS, [run_id, stored.block, stored.year]).fetchall())
+        ((rings,),) = cursor.execute("SELECT outlines FROM piece_patches WHERE piece_id = %s", [stored.piece_id])
+        return _Contents(stored, rings, cursor.execute(_RECORDS, [run_id, stored.block, stored.year]).fetchall())
 
 
 def _read_patches(connection: Connection, run_id: int, years: set[int], grids: Mapping[str, Grid]) -> list[_Stored]:
@@ -223,7 +224,7 @@ class _Gathered:
         fire = self.fires.of_patch[stored.span]
         wanted = np.flatnonzero(self.due[fire])
         np.subtract.at(self._unread, fire, 1)
-        self._outlines[stored.grid].append((fire[wanted], shapely.get_parts(shapely.from_wkb(outlines))[wanted]))
+        self._outlines[stored.grid].append((fire[wanted], Rings.from_bytes(outlines).shapes()[wanted]))
         scales, packed = zip(*day_cells, strict=True)
         records = np.frombuffer(b"".join(packed), DAY_CELL)
         scale = np.repeat(scales, [len(each) // DAY_CELL.itemsize for each in packed])

@@ -4,7 +4,6 @@ from collections.abc import Mapping
 from typing import NamedTuple
 
 import numpy as np
-import shapely
 
 from fireledger.compute.burned_area.base import BurnDays
 from fireledger.compute.fires.connection import connect
@@ -20,7 +19,7 @@ RIM = np.dtype([("col", "<i4"), ("row", "<i4"), ("day", "<i4"), ("patch", "<i4")
 
 
 class Patches(NamedTuple):
-    """A row of the table piece_patches. The outlines are one WKB collection, in the columns and rows of the grid."""
+    """A row of the table piece_patches. The outlines are `Rings`."""
 
     grid_key: str
     patches: bytes
@@ -51,7 +50,7 @@ def find_patches(
     near = np.flatnonzero(is_at_side | (day <= rule.days) | (day > days - rule.days))
     rim = np.rec.fromarrays([cols[near] + left, rows[near] + top, day[near], patch[near]], RIM)
 
-    outlines = shapely.to_wkb(shapely.geometrycollections(pixel_outlines(block, pixel, patch)))
+    outlines = pixel_outlines(block, pixel, patch).to_bytes()
     cuts = np.cumsum([len(each.pixel) for each in dates.values()])[:-1]
     numbered = {
         period: burns._replace(patch=own)

@@ -3,10 +3,12 @@
 GDAL would visit every pixel of the block, and cannot take land that burned in two patches.
 """
 
+from typing import NamedTuple, Self
+
 import numpy as np
 import shapely
 
-from fireledger.core.arrays import IntArray, components, ranges
+from fireledger.core.arrays import IntArray, components, group, ranges
 from fireledger.core.grid import BLOCK, Block
 from fireledger.core.shapes import Shape
 
@@ -14,8 +16,39 @@ _SIDE = BLOCK + 1
 """The patches lie one below the other in a tall image, with an empty row and column after each."""
 
 
-def pixel_outlines(block: Block, pixel: IntArray, patch: IntArray) -> Shape:
-    """A valid MultiPolygon for each patch, in the columns and rows of the grid. A pixel may come more than once."""
+class Rings(NamedTuple):
+    """The outlines of a block's patches. As plain numbers they take a quarter of the room of their WKB."""
+
+    corner: IntArray
+    """The block's first column and row."""
+    sizes: IntArray
+    """For each ring, its number of points."""
+    polygon: IntArray
+    patch: IntArray
+    points: IntArray
+    """Columns and rows in the block."""
+
+    def to_bytes(self) -> bytes:
+        return (
+            np.concatenate([[len(self.sizes)], *self[:-1]]).astype("<i4").tobytes()
+            + self.points.astype("<u2").tobytes()
+        )
+
+    @classmethod
+    def from_bytes(cls, data: bytes) -> Self:
+        head = np.frombuffer(data, "<i4", 3 + 3 * int.from_bytes(data[:4], "little"))
+        sizes, polygon, patch = head[3:].reshape(3, -1)
+        return cls(head[1:3], sizes, polygon, patch, np.frombuffer(data, "<u2", offset=head.nbytes).reshape(-1, 2))
+
+    def shapes(self) -> Shape:
+        """A valid MultiPolygon for each patch, in the columns and rows of the grid."""
+        ring = np.arange(len(self.sizes)).repeat(self.sizes)
+        polygons = shapely.polygons(shapely.linearrings(self.points + self.corner, indices=ring), indices=self.polygon)
+        return shapely.multipolygons(polygons, indices=self.patch[np.diff(self.polygon, prepend=-1) > 0])
+
+
+def pixel_outlines(block: Block, pixel: IntArray, patch: IntArray) -> Rings:
+    """A pixel may come more than once."""
     pixel = np.sort(patch.astype(np.intp) * _SIDE**2 + pixel + pixel // BLOCK)
     last = np.append(np.flatnonzero(np.diff(pixel) > 1), len(pixel) - 1)
     starts, stops = pixel[np.append(0, last[:-1] + 1)], pixel[last] + 1
@@ -27,16 +60,16 @@ def pixel_outlines(block: Block, pixel: IntArray, patch: IntArray) -> Shape:
     sides = np.column_stack([starts, stops]).ravel()
     following, is_right = _following(sides, polygon), np.arange(len(sides)) & 1
     ring, place = _rings(following)
-    turning = np.flatnonzero(sides % _SIDE != sides[following] % _SIDE)
-    turning = turning[np.lexsort([place[turning], ring[turning], polygon[turning]])]
-    row = sides[turning] // _SIDE % _SIDE + is_right[turning] + block.window.row
-    cols = np.column_stack([sides[turning], sides[following[turning]]]).ravel() % _SIDE + block.window.col
-
-    begins = np.diff(ring[turning], prepend=-1) != 0
-    rings = shapely.linearrings(cols, row.repeat(2), indices=(np.cumsum(begins) - 1).repeat(2))
-    heads = ring[turning[begins]]  # an outer ring begins at a left side, and comes before its holes
-    polygons = shapely.polygons(rings, indices=polygon[heads])
-    return shapely.multipolygons(polygons, indices=sides[heads[is_right[heads] == 0]] // _SIDE**2)
+    line = sides // _SIDE
+    col = sides - line * _SIDE
+    turning = np.flatnonzero(col != col[following])
+    ring, (polygon, head) = group([polygon[turning], ring[turning]])  # an outer ring comes before its holes
+    turning = turning[np.argsort(ring * len(sides) + place[turning])]
+    patch = line[head] // _SIDE
+    sizes = np.bincount(ring)
+    row = line[turning] - (patch * _SIDE).repeat(sizes) + is_right[turning]
+    points = np.column_stack([col[turning], row, col[following[turning]], row]).reshape(-1, 2)
+    return Rings(np.array(block.window[:2]), 2 * sizes, polygon, patch, points)
 
 
 def _following(sides: IntArray, polygon: IntArray) -> IntArray:
@@ -49,8 +82,9 @@ def _following(sides: IntArray, polygon: IntArray) -> IntArray:
     one, other = order[tied] % count, order[tied + 1] % count
     tied = tied[(polygon[one] == polygon[other]) & (is_right[one] != is_right[other])]
     order[tied], order[tied + 1] = order[tied + 1], order[tied]
-    side, partner = order % count, order.reshape(-1, 2)[:, ::-1].ravel() % count
-    arrives = (order >= count) == is_right[side]
+    is_lower = order >= count
+    side = order - count * is_lower
+    partner, arrives = side.reshape(-1, 2)[:, ::-1].ravel(), np.flatnonzero(is_lower == side & 1)
     following = np.empty(count, np.intp)
     following[side[arrives]] = partner[arrives]
     return following

@@ -153,7 +153,7 @@ class Sampler:
         """A layer's own values in a window that it holds, or None if it has no tile there."""
         if (kept := self._kept.get(layer.id)) and window.clip(kept.window) == window:
             return kept
-        if not (tiles := list(read_runs(self.connection, layer.id, layer.grid, window))):
+        if not (tiles := read_runs(self.connection, [layer.id], layer.grid, window)[layer.id]):
             return None
         if sum(each.size for each in self._kept.values()) > _MOST_BYTES_KEPT:
             self._kept.clear()
