@@ -3,6 +3,9 @@ import pytest
 from pytest import approx
 from scipy import ndimage
 
+from fireledger.compute.burned_area.scars import connected_areas_ha
+from fireledger.core.grid import BLOCK, FIRE_GRID, Block, Window
+from fireledger.core.pixelset import PixelSet
 from tests.work import SAVANNA
 
 
@@ -18,3 +21,21 @@ def test_scar_sizes_equal_scipys_labels_across_blocks(work, seed):
     ]
     rows = work.rows("SELECT scars, burned_ha, share FROM scar_sizes ORDER BY from_ha")
     assert rows == [approx((len(each), each.sum(), each.sum() / areas_ha.sum())) for each in expected if len(each)]
+
+
+@pytest.mark.parametrize("share", [0.002, 0.4])
+def test_scars_join_at_every_side_and_corner_of_a_block(share):
+    """Sparse blocks are measured together, and dense ones apart."""
+    burned = np.random.default_rng(0).random((2 * BLOCK, 2 * BLOCK)) < share
+    burned[BLOCK - 1 : BLOCK + 1, BLOCK - 1 : BLOCK + 1] = [[False, True], [True, False]]
+    burned[5], burned[:, -1] = True, True
+    blocks = [
+        (
+            Block(FIRE_GRID, part.col // BLOCK - 1, part.row // BLOCK - 1),
+            PixelSet.from_mask(burned[part.within(whole)], part),
+        )
+        for whole in [Window(0, 0, 2 * BLOCK, 2 * BLOCK)]
+        for part in whole.split(BLOCK)
+    ]
+    pixels = np.sort(np.bincount(ndimage.label(burned, np.ones((3, 3)))[0].ravel())[1:])
+    np.testing.assert_allclose(np.sort(connected_areas_ha(blocks[::-1])), pixels * FIRE_GRID.dx**2 / 1e4)
