@@ -3,6 +3,7 @@
 import io
 import json
 import os
+import re
 import subprocess
 import sys
 import tarfile
@@ -35,6 +36,8 @@ INPUTS = (
     "reported",
     "fire_point",
 )
+EXPLANATIONS = ("reason", "caveat", "left_out", "detail")
+"""The columns of the views whose wording may change, as docs/reference/sql.md says."""
 
 
 def unpack(commit, folder):
@@ -77,17 +80,38 @@ def relations(work):
     return {(schema, name): (columns, types) for schema, name, columns, types in work.rows(COLUMNS)}
 
 
+def without_wording(text):
+    """The numbers in each explanation that a text lists. The digit of a name such as CO2 is not a number."""
+    return text and [re.findall(r"(?<![\w.])\d+(?:[.,]\d+)*", each) for each in text.split("; ")]
+
+
+def compared(schema, column, value):
+    if schema == "frozen" and column in EXPLANATIONS and isinstance(value, str):
+        return without_wording(value)
+    return f"{value:.10g}" if isinstance(value, float) else value
+
+
 def rows(work, relations):
-    """What the columns of some views or tables hold, with their numbers to ten digits."""
+    """What the columns of some views or tables hold, with their numbers to ten digits, and explanations unworded."""
     found = {}
     with work.database.connect() as connection:
         for (schema, name), (columns, _) in relations.items():
             query = "SELECT " + ", ".join(f'"{each}"' for each in columns) + f" FROM {schema}.{name}"
             found[name] = sorted(
-                str([f"{each:.10g}" if isinstance(each, float) else each for each in row])
+                str([compared(schema, *each) for each in zip(columns, row, strict=True)])
                 for row in connection.execute(query)
             )
     return found
+
+
+def test_an_explanation_may_be_reworded_but_not_lost_or_given_another_number():
+    then = "the run reaches 6.3% of its zones; holds fires of unknown type"
+    now = "the data cover 6.3 % of the run's zones; includes fires of unknown type"
+    assert compared("frozen", "caveat", now) == compared("frozen", "caveat", then)
+    for changed in (None, "", now.replace("6.3", "6.4"), now.replace("6.3", "some"), *now.split("; ")):
+        assert compared("frozen", "caveat", changed) != compared("frozen", "caveat", then)
+    assert compared("frozen", "reason", "No data") not in (None, "")
+    assert compared("frozen", "label", now) == compared("ledger", "reason", now) == now
 
 
 @pytest.mark.parametrize("commit", RELEASES.values())
