@@ -45,6 +45,16 @@ HARVEST_ITEMS = ("production_t", "residue_ratio", "dry_matter_fraction", "fracti
 AS_FILED, NO_REASON = "As in the previous submission", "The previous submission gives no reason"
 """What a key that is taken over has for its reason, if it needs none, and if it lacks one."""
 
+BARE_REASONS = {
+    "reason_no_fire": "The data show no such fire",
+    "reason_stated_key": "The notation key is stated in the activity data",
+    "reason_declared_co2": "The compiler has declared this notation key for CO2",
+}
+"""Reasons that only repeat their notation key, by the names that the views' SQL uses for them."""
+
+IPCC_FUEL, NATIONAL_FUEL = "fuel: the IPCC", "fuel: national"
+"""How `tiers.grounds` begins. Frozen inventories store these words, so they cannot be changed."""
+
 SETTLEMENTS, OTHER_LAND, OTHER = "4(IV).E", "4(IV).F", "4(IV).H"
 """Other land has no row for land remaining, so that goes to `OTHER`."""
 

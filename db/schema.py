@@ -10,6 +10,7 @@ from psycopg import sql
 from fireledger.core import __version__
 from fireledger.core.digest import fingerprint
 from fireledger.core.errors import DatabaseError
+from fireledger.core.reporting import BARE_REASONS
 from fireledger.core.territories import MOST_OF_A_COUNTRY, measured_areas_ha
 from fireledger.db.database import URL_VARIABLE, Connection, Database, one_line, set_search_path, value
 from fireledger.db.installation import OLDEST_MAJOR
@@ -58,6 +59,7 @@ def _view_scripts() -> list[str]:
     """
     scripts = []
     known = {"country_areas_ha": f"'{json.dumps(measured_areas_ha())}'", "most_of_a_country": str(MOST_OF_A_COUNTRY)}
+    known |= {name: "'" + reason.replace("'", "''") + "'" for name, reason in BARE_REASONS.items()}
     for schema, pattern in (
         ("inventory", "inputs/*.sql"),
         ("frozen", "runs/*.sql"),

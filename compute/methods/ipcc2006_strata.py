@@ -59,10 +59,10 @@ class Strata:
             loss = Loss() if stratum["lacks_fuel"] else self._loss(stratum) or usual.vegetation
             group, factor_rows = self._group(stratum, usual)
         if not group:
-            return Tier1Class(replace(named, not_estimated=_lacks(name, "factors")), climate)
+            return Tier1Class(replace(named, not_estimated=_lacks(name, "emission factors")), climate)
         self.groups.setdefault(name, set()).add(group)
         if math.isnan(loss.value):  # it keeps its factors, for the dry matter that a table may give
-            reason = _lacks(name, "fuel" if loss is usual.vegetation else "fuel_load")
+            reason = _lacks(name, "fuel data" if loss is usual.vegetation else "fuel load")
             named = replace(
                 named, not_estimated=f"{name} has no fuel for {fire_type} fires" if stratum["lacks_fuel"] else reason
             )
@@ -153,8 +153,8 @@ class Strata:
         return group, rows
 
 
-def _lacks(stratum: str, key: str) -> str:
-    return f"[strata.{stratum}] gives no {key}, and the run has none for it"
+def _lacks(stratum: str, what: str) -> str:
+    return f'the stratum "{stratum}" has no {what}'
 
 
 def _with_error(factor: Factor, error: Row | None) -> Factor:

@@ -198,7 +198,7 @@ def _hectares(fires: Sequence[Fire], unit_ha: int = 1, partial: bool = False) ->
 
 
 def _remarks_of_cells(cells: Mapping[str, CrtCell]) -> Iterator[str]:
-    """Such as "NE for CO2, N2O: The method has no factor for this gas"."""
+    """Such as "NE for CO2, N2O: No emission factor is available for this gas"."""
     said = {gas: (each if isinstance(each, str) else "", text) for gas, (each, text, _) in cells.items() if text}
     for key, text in dict.fromkeys(said.values()):
         gases = [gas for gas in said if said[gas] == (key, text)]

@@ -115,9 +115,9 @@ def test_a_part_of_a_country_is_not_like_the_whole(work, has_zones):
         work.top["country"], work.zones = "ZMB", {}
         del work.run["zones"]
     work.update()
-    zones = ["the run's zones cover only 6.3% of the country", "the run reaches 0% of its zones"]
+    zones = ["the run's zones cover only 6.3 % of the country", "the data cover 0 % of the run's zones"]
     caveats = work.one("SELECT caveat FROM reported_comparison WHERE source <> 'korontzi2004'").split("; ")
-    assert caveats[1:] == (zones if has_zones else ["the run's map covers under 0.1% of the country"])
+    assert caveats[1:] == (zones if has_zones else ["the run's map covers under 0.1 % of the country"])
     assert work.command("freeze", "tier1", "filed").returncode == 0
     assert work.one("SELECT caveat FROM frozen.reported_comparison WHERE source <> 'korontzi2004'") == "; ".join(
         caveats

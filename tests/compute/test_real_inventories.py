@@ -245,7 +245,7 @@ def test_a_key_marks_only_its_own_row_as_incomplete(work):
     project(work, f"year,region,stratum,area {rows}", reporting={"fire_type": {"savanna": "prescribed"}}).update()
     query = "SELECT code, notation_key, caveat, is_whole FROM crt_cells WHERE quantity = 'CH4'"
     found = {code: tuple(rest) for code, *rest in work.rows(query)}
-    assert found["4(IV).A.1.b"] == (None, "some of its fires are C; holds fires of unknown type", False)
+    assert found["4(IV).A.1.b"] == (None, "some of its fires are C; includes fires of unknown type", False)
     assert (found["3.E.2"], found["4(IV).D.1.b"]) == ((None, None, True), ("NO", None, True))
     query = "SELECT category FROM completeness GROUP BY 1 HAVING every(is_whole) ORDER BY 1"
     assert work.rows(query) == [("savanna",), ("wetland",)]

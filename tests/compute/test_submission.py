@@ -4,7 +4,7 @@ import pytest
 from pytest import approx
 
 from fireledger.core.errors import InputError
-from fireledger.core.reporting import CRT_ROWS
+from fireledger.core.reporting import CRT_ROWS, IPCC_FUEL, NATIONAL_FUEL
 from fireledger.project.loading import load_project
 from fireledger.project.status import status
 from tests.work import CROPLAND, FOREST, GRASSLAND, SAVANNA, Work
@@ -91,8 +91,26 @@ def test_strata_status_and_declarations_reach_their_rows(work):
     assert work.one(query) == approx(196 * (0.1**2 + 0.2**2 + 0.05**2) ** 0.5)
     tiers = dict(work.rows("SELECT DISTINCT method_class, tier FROM tiers"))
     assert tiers == {"pine": "Tier 1", "maize": "Tier 1", "bog": "Tier 1", "montado": "Tier 2", "barley": "Tier 2"}
+    grounds = dict(work.rows("SELECT method_class, grounds FROM tiers"))  # the report reads how they begin
+    assert grounds["pine"].startswith(IPCC_FUEL) and grounds["montado"].startswith(NATIONAL_FUEL)
+    assert (IPCC_FUEL, NATIONAL_FUEL) == ("fuel: the IPCC", "fuel: national")  # as frozen inventories store them
     assert dict(work.rows("SELECT run, title FROM runs")) == {"land": "IPCC Tiers 1 and 2", "harvest": "IPCC Tier 2"}
     assert set(work.rows("SELECT code FROM crt_codes WHERE is_row")) == {(code,) for code in CRT_ROWS}
+
+
+def test_a_stratum_without_an_estimate_says_what_it_lacks(work):
+    bare(work, land="year,stratum,area 2020,pine,1 2020,dump,2 2020,yard,3 2020,heath,4")
+    work.top["strata"] |= {
+        "dump": {"category": "other", "fuel_consumed": "5 t/ha"} | SURVEY,
+        "yard": {"category": "other", "factors": "Savanna and grassland"},
+        "heath": {"category": "shrubland", "completeness": 0.5} | SURVEY,
+    }
+    work.update()
+    assert dict(work.rows("SELECT reason, burned_ha FROM unestimated_area")) == {
+        'the stratum "dump" has no emission factors': 2,
+        'the stratum "yard" has no fuel data': 3,
+        'the stratum "heath" has no fuel load': 4,
+    }
 
 
 def test_the_climate_is_the_countrys_only_where_that_is_plain(work):

@@ -108,8 +108,8 @@ BEGIN ATOMIC
         SELECT code, key, CASE WHEN NOT covered THEN 'The data do not cover such fires'
                                WHEN is_filled AND key = 'IE' THEN 'In the scaled or filled value of its category'
                                WHEN is_filled AND key = 'NO' THEN 'The year is scaled or filled, and the result has no such fire'
-                               WHEN notation_key IS NOT NULL THEN 'The key that the data give'
-                               WHEN whole THEN 'The data show no such fire'
+                               WHEN notation_key IS NOT NULL THEN :reason_stated_key
+                               WHEN whole THEN :reason_no_fire
                                ELSE 'The data do not cover the whole year and country' END AS reason,
                NULL::text[] AS points_to, NULL::text[] AS co2_points_to
         FROM (SELECT *, bool_or(own_code = code) OVER (PARTITION BY code) AS is_named FROM kinds) k,

@@ -4,7 +4,7 @@
 CREATE OR REPLACE VIEW subdivision_keys AS
 SELECT DISTINCT ON (r.run, d.country, d.year, k.code, d.subdivision)
        r.run, d.country, d.year, k.code, d.subdivision, key AS notation_key,
-       CASE WHEN d.notation_key IS NULL THEN 'The data show no such fire' ELSE 'The key that the data give' END AS reason
+       CASE WHEN d.notation_key IS NULL THEN :reason_no_fire ELSE :reason_stated_key END AS reason
 FROM runs r
 JOIN ledger.run_declaration d USING (run_id)
 JOIN ledger.run_row k ON (k.run_id, k.category, k.fire_type, k.converted, k.own_code)
@@ -89,7 +89,7 @@ CREATE OR REPLACE VIEW crt_row_cells AS
 SELECT run, country, year, code, subdivision, quantity, value,
        CASE WHEN value IS NULL THEN coalesce(instead, said[1]) END AS notation_key,
        CASE WHEN value IS NULL AND instead IS NULL THEN said[2]
-            WHEN value IS NULL THEN format('Its fires are in %s, where this quantity is %s', array_to_string(points_to, ', '), instead) END AS reason,
+            WHEN value IS NULL THEN format('These fires are reported in %s, where the notation key for this quantity is %s', array_to_string(points_to, ', '), instead) END AS reason,
        caveat, technique,
        CASE WHEN value IS NULL THEN coalesce(instead, said[1]) !~ 'NE|C|FX' ELSE lacks = '' END AS is_whole
 FROM (
@@ -101,18 +101,18 @@ FROM (
            CASE WHEN value IS NOT NULL THEN nullif(concat_ws('; ',
                nullif(lacks, ''),
                CASE WHEN treatment = 'IE' THEN 'the CO2 of the vegetation is included elsewhere' END,
-               CASE WHEN untyped THEN 'holds fires of unknown type' END), '') END AS caveat
+               CASE WHEN untyped THEN 'includes fires of unknown type' END), '') END AS caveat
     FROM (SELECT *, max(gap) FILTER (WHERE gap NOT LIKE 'some %') OVER (PARTITION BY run, country, year, quantity) AS gap_of_year
           FROM crt_row_sums) sums,
     LATERAL (
         SELECT CASE WHEN quantity = 'CO2' AND code LIKE '3.%' THEN ARRAY['NA', 'The table has no column for CO2']
                     WHEN of_quantity IS NOT NULL THEN of_quantity
                     WHEN treatment = 'IE' THEN ARRAY['IE', 'In the changes of carbon stocks, tables 4.A to 4.F']
-                    WHEN treatment = 'memo' THEN ARRAY['NA', 'A memo item: regrowth takes it up']
-                    WHEN treatment IS NOT NULL THEN ARRAY[treatment, 'The key that is declared for its CO2']
+                    WHEN treatment = 'memo' THEN ARRAY['NA', 'Not counted in the total, because regrowth absorbs this CO2']
+                    WHEN treatment IS NOT NULL THEN ARRAY[treatment, :reason_declared_co2]
                     WHEN technique IS NULL THEN coalesce(of_all, without_fire)
                     WHEN quantity = 'burned_ha' THEN ARRAY['NA', 'The activity data are a mass, not an area']
-                    WHEN dry_matter_t > 0 THEN ARRAY['NE', 'The method has no factor for this gas']
+                    WHEN dry_matter_t > 0 THEN ARRAY['NE', 'No emission factor is available for this gas']
                     ELSE ARRAY['NE', 'Land burned, but has no estimate: ' || coalesce(why_not, 'it has no fuel')] END AS said,
                concat_ws('; ',
                    coalesce(gap_of_year, gap),

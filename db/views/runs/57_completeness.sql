@@ -26,7 +26,7 @@ BEGIN ATOMIC
           AND (SELECT bool_or(s.fire_type = known.fire_type) FROM spoken_of s  -- a harvest says nothing of wildfires
                WHERE (s.category, s.own_code) = (a.category, a.own_code) AND a.fire_type = 'unspecified') IS NOT FALSE
     ), parts AS (
-        SELECT category, fire_type, code, notation_key, 'The key that the data give' AS reason FROM spoken_of
+        SELECT category, fire_type, code, notation_key, :reason_stated_key AS reason FROM spoken_of
         UNION ALL
         SELECT k.category, k.fire_type, k.code,
                CASE WHEN named.code IS NULL
@@ -44,7 +44,7 @@ BEGIN ATOMIC
         FROM parts p
         LEFT JOIN ledger.run_notation n ON (n.run_id, n.code) = (of_run, p.code) AND coalesce(of_year = ANY (n.years), true)
     ), said AS (
-        SELECT *, CASE WHEN keys IS NOT NULL THEN reason ELSE coalesce(gap, 'The data show no such fire') END AS why,
+        SELECT *, CASE WHEN keys IS NOT NULL THEN reason ELSE coalesce(gap, :reason_no_fire) END AS why,
                key IN ('NE', 'C', 'FX') AS is_lacking,
                row_number() OVER (PARTITION BY category, fire_type, code
                                   ORDER BY array_position('{NE, C, FX, IE, NO, NA}', key), keys IS NULL, reason) = 1 AS holds

@@ -6,7 +6,7 @@ SELECT run, country, year, s.code, subdivision, q.quantity, q.gwp_set, sum(value
        CASE WHEN min(q.weight) IS NULL THEN 'NE' WHEN count(*) = 1 THEN min(notation_key)
             WHEN sum(value) IS NULL THEN listed_keys(string_to_array(string_agg(notation_key, ',') FILTER (WHERE q.gives_key), ','), ',')
        END AS notation_key,
-       CASE WHEN min(q.weight) IS NULL THEN 'The run has no such gas' WHEN count(*) = 1 THEN min(reason) END AS reason,
+       CASE WHEN min(q.weight) IS NULL THEN 'No emission factor is available for this gas' WHEN count(*) = 1 THEN min(reason) END AS reason,
        CASE WHEN count(*) = 1 AND min(q.weight) IS NOT NULL THEN min(caveat) END AS caveat,
        bool_and(is_whole AND q.weight IS NOT NULL) AS is_whole
 FROM crt_cells c

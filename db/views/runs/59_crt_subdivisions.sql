@@ -32,7 +32,7 @@ LATERAL (
         -- A subdivision that only holds CO2 from table 3.E has its other figures there.
         SELECT n.subdivision, n.subdivision ~* '^\s*other\s*$' AS is_other, r.quantity, c.value,
                CASE WHEN is_in_3e THEN coalesce(r.notation_key, 'IE') WHEN c.quantity IS NULL THEN 'NE' ELSE c.notation_key END AS notation_key,
-               CASE WHEN NOT is_in_3e THEN c.reason WHEN r.value IS NULL THEN r.reason ELSE 'Its fires are in table 3.E' END AS reason,
+               CASE WHEN NOT is_in_3e THEN c.reason WHEN r.value IS NULL THEN r.reason ELSE 'These fires are reported in table 3.E' END AS reason,
                c.caveat, CASE WHEN is_in_3e THEN r.value IS NOT NULL OR r.is_whole ELSE c.is_whole IS TRUE END AS is_whole
         FROM (SELECT DISTINCT subdivision FROM cell WHERE subdivision IS NOT NULL) n
         JOIN cell r ON r.subdivision IS NULL
@@ -63,7 +63,7 @@ LATERAL (
     LATERAL (
         SELECT CASE WHEN left_over IS NOT NULL THEN NULL
                     WHEN value IS NULL THEN ARRAY[notation_key, reason]
-                    WHEN count(*) = 0 THEN ARRAY['IE', 'Its fires are in table 3.E']
+                    WHEN count(*) = 0 THEN ARRAY['IE', 'These fires are reported in table 3.E']
                     WHEN quantity = 'burned_ha' THEN ARRAY['NA', 'The activity data are a mass, not an area']
                     WHEN quantity = 'CO2' AND bool_and(co2 <> 'counted')
                     THEN ARRAY[listed_keys(string_to_array(string_agg(counted_co2_key, ','), ','), ','), NULL]

@@ -48,11 +48,11 @@ SELECT c.run, f.source, c.country, c.year, f.reporting_category, f.label, f.fire
            CASE WHEN f.year IS NULL THEN 'the report is undated' END,
            CASE WHEN c.months_covered < 12 THEN format('the run covers %s of 12 months', c.months_covered) END,
            CASE WHEN land.share < :most_of_a_country
-                THEN format('the run''s %s %s%% of the country', land.subject,
+                THEN format('the run''s %s %s %% of the country', land.subject,
                             CASE WHEN land.share < 0.001 THEN 'under 0.1' ELSE 'only ' || round(100 * land.share::numeric, 1) END) END,
            CASE WHEN is_short(c.reach)
-                THEN format('the run reaches %s%% of %s', round(100 * c.reach),
-                            CASE WHEN land.share < :most_of_a_country THEN 'its zones' ELSE 'the country' END) END,
+                THEN format('the data cover %s %% of %s', round(100 * c.reach),
+                            CASE WHEN land.share < :most_of_a_country THEN 'the run''s zones' ELSE 'the country' END) END,
            CASE WHEN f.fire_type IS NOT NULL AND a.unspecified
                 THEN format('the report covers only the fire type "%s", but the run includes fires of unknown type', f.fire_type) END
        ), '') AS caveat

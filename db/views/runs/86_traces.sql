@@ -39,7 +39,7 @@ END;
 CREATE OR REPLACE VIEW fires_without_figure AS
 SELECT run, country, regions, year, month, category, method_class, fire_type, converted, organic_soil, managed,
        code, co2_code, subdivision, co2, species, burned_ha, not_estimated,
-       CASE WHEN has_fuel THEN 'The method has no factor for this gas' ELSE 'No fuel burned, or none is given' END AS lack
+       CASE WHEN has_fuel THEN 'No emission factor is available for this gas' ELSE 'No fuel burned, or none is given' END AS lack
 FROM (
     SELECT *, bool_or(dry_matter_t > 0) OVER (PARTITION BY run, country, year, category, method_class, fire_type) IS TRUE AS has_fuel
     FROM activity_detail

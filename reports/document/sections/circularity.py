@@ -5,6 +5,7 @@ import re
 from collections.abc import Iterable
 from typing import Any
 
+from fireledger.core.reporting import IPCC_FUEL
 from fireledger.reports.document.blocks import said
 from fireledger.reports.document.inventory import AREA, Inventory
 from fireledger.reports.document.sections.strata import strata_in_use
@@ -41,6 +42,6 @@ def _takes_default_fuel(inventory: Inventory) -> bool:
         row.method_class for *_, stated, fires in strata_in_use(inventory) if "fuel" in stated.value for row in fires
     }
     return any(
-        (grounds or "fuel: the IPCC").startswith("fuel: the IPCC") and method_class not in chosen
+        (grounds or IPCC_FUEL).startswith(IPCC_FUEL) and method_class not in chosen
         for (method_class, _), (_, grounds) in inventory.tiers.items()
     )

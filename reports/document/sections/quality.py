@@ -8,7 +8,6 @@ from fireledger.reports.document.blocks import Column, Section, TableBlock, said
 from fireledger.reports.document.inventory import AREA, UNESTIMATED, Inventory
 from fireledger.reports.document.sections.cautions import reach_by_year, unestimated_by_reason
 from fireledger.reports.document.sections.review import checks_for_review
-from fireledger.reports.document.sections.wording import without_settings
 from fireledger.reports.numbers import DASH, Amount, ratio, words, years_text
 from fireledger.reports.scope import HERE
 
@@ -73,9 +72,6 @@ def _unestimated(inventory: Inventory) -> Iterator[TableBlock]:
         yield TableBlock(
             f"Burned area without an estimate, sum of {years_text(inventory.months)}",
             [Column("Reason"), Column("Area", "ha"), Column("Share", "% of the area burned")],
-            [
-                [without_settings(reason), area_ha, ratio(area_ha, inventory.summed(AREA), 100)]
-                for reason, area_ha in rows
-            ],
+            [[reason, area_ha, ratio(area_ha, inventory.summed(AREA), 100)] for reason, area_ha in rows],
             "crt_activity",
         )

@@ -9,7 +9,7 @@ from typing import Any
 from fireledger.reports.document.blocks import Block, Column, Heading, Section, TableBlock, joined, said
 from fireledger.reports.document.inventory import AREA, GREENHOUSE_GASES, UNMANAGED, Inventory
 from fireledger.reports.document.sections.summary import TABLES
-from fireledger.reports.document.sections.wording import sentence, without_settings
+from fireledger.reports.document.sections.wording import sentence
 from fireledger.reports.figures.cells import AREA_HA, DRY_MATTER_T, SECTORS, is_under
 from fireledger.reports.figures.keys import MEANINGS, explain_keys
 from fireledger.reports.numbers import Amount, figure, formula, kilo, percent, words, years_text
@@ -55,7 +55,7 @@ def _gases(code: str) -> tuple[str, ...]:
 
 
 def _sentence(code: str, text: str, gases: list[str]) -> str:
-    text = sentence(without_settings(text))
+    text = sentence(text)
     return text if len(gases) == len(_gases(code)) else f"{', '.join(gases)}: {text}"
 
 

@@ -6,7 +6,7 @@ from collections.abc import Iterator
 from fireledger.core.territories import territories
 from fireledger.reports.document.blocks import Block, Column, TableBlock, bullets
 from fireledger.reports.document.inventory import Inventory
-from fireledger.reports.document.sections.wording import in_words, sentence, without_settings, years_in_words
+from fireledger.reports.document.sections.wording import in_words, sentence, years_in_words
 from fireledger.reports.figures.cells import BOTH_SECTORS
 from fireledger.reports.numbers import Amount, counted, formula, words
 
@@ -78,7 +78,7 @@ def _can_judge(inventory: Inventory, name: str, detail: str) -> bool:
 
 def _outcome(inventory: Inventory, name: str, detail: str, *, has_passed: bool) -> tuple[str, list[str]]:
     """The result of a check, and its findings in the sector. Its advice to the compiler is left out."""
-    sentences = re.split(r"(?<=\.) (?=[A-Z][a-z])", without_settings(detail))
+    sentences = re.split(r"(?<=\.) (?=[A-Z][a-z])", detail)
     is_sector = inventory.sector != BOTH_SECTORS
     of_both = ["This check covers both sectors together."] * is_sector
     if name == "filed_areas":

@@ -3,18 +3,12 @@
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
 
-from fireledger.core.reporting import AS_FILED, NO_REASON
+from fireledger.core.reporting import AS_FILED, BARE_REASONS, NO_REASON
 from fireledger.reports.exports.crt.lines import Line
 from fireledger.reports.exports.crt.tables import LAND, Table, activity_of_land
 from fireledger.reports.figures.cells import AREA_HA, DRY_MATTER_T
 
-_NOT_REASONS = (
-    "The data show no such fire",
-    "The key that the data give",
-    "The key that is declared for its CO2",
-    AS_FILED,
-    NO_REASON,
-)
+_NOT_REASONS = (*BARE_REASONS.values(), AS_FILED, NO_REASON)
 """They only repeat the key. A reviewer must be able to see that the compiler has given no reason."""
 
 

@@ -6,7 +6,7 @@ from collections.abc import Iterator
 from fireledger.reports.document.blocks import Block, Column, Heading, TableBlock, said
 from fireledger.reports.document.inventory import Inventory
 from fireledger.reports.document.sections.sector.labels import gases_of, row_title, rows_of
-from fireledger.reports.document.sections.wording import plain_reason, years_in_words
+from fireledger.reports.document.sections.wording import sentence, years_in_words
 from fireledger.reports.figures.cells import is_under
 from fireledger.reports.figures.keys import explain_keys
 from fireledger.reports.numbers import Amount, formula
@@ -24,7 +24,7 @@ def notation(inventory: Inventory, years: list[int]) -> Iterator[Block]:
             "All" if len(gases) == len(gases_of(inventory)) else ", ".join(map(formula, gases)),
             "All" if list(held) == years and len(years) > 1 else years_in_words(held),
             key or "Partial",
-            plain_reason(reason),
+            sentence(reason),
         ]
         for (key, reason, gases, held), codes in found.items()
         for code in codes

@@ -5,7 +5,7 @@ from collections import defaultdict
 from collections.abc import Iterable, Iterator
 from typing import Any
 
-from fireledger.core.reporting import IMPLIED_TIER
+from fireledger.core.reporting import IMPLIED_TIER, IPCC_FUEL, NATIONAL_FUEL
 from fireledger.core.text import fold
 from fireledger.reports.document.blocks import Block, Column, TableBlock, joined, said
 from fireledger.reports.document.inventory import Inventory
@@ -128,7 +128,7 @@ class Fuels:
             return joined(
                 [origin, values.get("completeness_row") and "with the combustion factor of IPCC Table 2.6"], ", "
             ), joined(sources)
-        is_national = grounds.startswith("fuel: national")
+        is_national = grounds.startswith(NATIONAL_FUEL)
         could_be_given = fire.area_source == "statistics" and not self._has_other_fuel and not fire.organic_soil
         default = self._default_source(fire, values)
         if self._stated.has_given_mass(fire) or (is_national and could_be_given and not self._is_overridden):
@@ -136,7 +136,7 @@ class Fuels:
         if is_national:
             cited = citations(inventory, "fuel_load")
             return "Country-specific", cited or default
-        if grounds.startswith("fuel: the IPCC") or tier == IMPLIED_TIER:
+        if grounds.startswith(IPCC_FUEL) or tier == IMPLIED_TIER:
             return joined(["IPCC default", values.get("fuel")], " for "), default
         return "Model", str(inventory.run.citation)
 
