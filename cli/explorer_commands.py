@@ -40,7 +40,7 @@ def explain(
     country: Annotated[str, typer.Option(help='Or "all"; by default, the one that burned most.')] = "",
     region: Annotated[str, typer.Option(help="Only this region.")] = "",
     zones: Annotated[str, typer.Option(help="The region's zone set; by default, the run's first.")] = "",
-    cell: Annotated[str, typer.Option(metavar="LON,LAT", help="Only the cell that holds this point.")] = "",
+    cell: Annotated[str, typer.Option(metavar="LON,LAT", help="Only the cell that contains this point.")] = "",
     other: Annotated[str, typer.Option(help="Explain the difference from this run.")] = "",
     project: ProjectFile = DEFAULT_PROJECT,
 ) -> None:

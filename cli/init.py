@@ -46,8 +46,8 @@ def write_project(
 ) -> Path:
     """Write the project file `path` for what is recognised in `folder`. What is not becomes a comment.
 
-    With a `country`, the project needs no outlines, and has a report. `answers` are keys, each as KEY=VALUE. What is
-    still open is left to be filled in, unless the user is at a terminal and can be asked.
+    With a `country`, the project needs no outlines, and has a report. `answers` are settings, each as KEY=VALUE. What
+    is still open is left to be filled in, unless the user is at a terminal and can be asked.
     """
     refuse_to_overwrite(path)
     if not folder.is_dir():
@@ -155,7 +155,7 @@ def _leave_out_unfinished(findings: list[Recognised]) -> None:
 
 
 def _question(section: str, key: str, question: Question) -> list[str]:
-    """A key that the user must fill in."""
+    """A setting that the user must fill in."""
     log.warning("%s", printable(f"[{section}] needs the setting {question.key}: {question.text}"))
     choices = [
         printable(

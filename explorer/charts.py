@@ -47,9 +47,9 @@ def published_tables(moment: Moment, choice: Choice) -> list[Table]:
         caveat = "CASE WHEN months_covered < 12 THEN format('the run covers %s of 12 months', months_covered) END"
         place = f"zone_set = {literal(choice.zones)} AND region = {literal(choice.region)}"
     query = choice.run.select(columns.format(amounts, caveat), view, place, species) + "\nORDER BY 1, 2, 3, 4"
-    note = "Each is compared with the run's figure for the same fires and year, on the publisher's basis."
+    note = "Each is compared with the run's value for the same fires and year, on the publisher's basis."
     table = Table.read(
-        moment, replace(choice.whole_country, region=choice.region), "published", "Published figures", query, note
+        moment, replace(choice.whole_country, region=choice.region), "published", "Published values", query, note
     )
     return [table.not_of("years", "unit")]
 

@@ -119,7 +119,7 @@ def _cautions(moment: Moment, choice: Choice) -> Iterator[str]:
         yield "The data are synthetic."
     held = dict(moment.rows(queries.years_held(choice)))
     if annual := [year for year in _annual_years(moment, choice) if year not in held]:
-        yield f"The data for {years_text(annual)} are by year, so they have no figure for a month. Choose all months."
+        yield f"The data for {years_text(annual)} are by year, so they have no value for a month. Choose all months."
     if missing := [year for year in choice.years or () if year not in held and year not in annual]:
         what = "that month of " if choice.month else ""
         yield f"There are no data {'to compare ' if choice.other else ''}for {what}{years_text(missing)}."
@@ -140,7 +140,7 @@ def _cautions(moment: Moment, choice: Choice) -> Iterator[str]:
         yield WHOLE_YEARS
     for (technique, categories), years in techniques(moment, choice).items():
         made = f'not calculated directly. They come from the splicing technique "{technique}"'
-        yield f"The figures of {categories} for {years_text(years)} are {made}. The trace shows how."
+        yield f"The values of {categories} for {years_text(years)} are {made}. The trace shows how."
     if not choice.cell and (
         lacking := moment.rows(queries.activity(choice, condition="not_estimated IS NOT NULL"))[0].burned_ha
     ):

@@ -53,7 +53,7 @@ def read_filing(moment: Moment, choice: Choice) -> Filing:
             cautions = [scope.part_text] if scope.part_text else []
             declared = scope.rows(f"SELECT code FROM confidential_rows WHERE {HERE} ORDER BY code")
             if shown := [code for (code,) in declared if all_lines.has_figures(code, year)]:
-                cautions.append(f"You declare {listing(shown)} confidential, but the figures are shown here.")
+                cautions.append(f"You declare {listing(shown)} confidential, but the values are shown here.")
             return Filing(lines, crops.Crops(scope).columns(lines[tables.CROPS], year), cautions)
 
     return moment.kept(("filed", choice.run, choice.country, choice.years), read)

@@ -15,7 +15,7 @@ from fireledger.explorer.tables import Table
 
 _SHOWN_FIRES = 20
 _TITLE = "The largest fires"
-_WITHIN = "Each figure is the part of a fire that lies in the chosen place, time and category."
+_WITHIN = "Each value is the part of a fire that lies in the chosen place, time and category."
 _LISTED = """SELECT row_number() OVER (ORDER BY burned_ha DESC, fire_id) AS rank, fire_id, first_day, last_day,
        burned_ha, whole_ha, dry_matter_t, tonnes
 FROM {sums} sums

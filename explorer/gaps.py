@@ -41,7 +41,7 @@ def gap_cautions(moment: Moment, choice: Choice) -> Iterator[str]:
     for gap in find_gaps(moment, choice):
         said = f"Some or all {listing(gap.categories)} fires of {years_text(gap.years)} are {in_words(gap.keys)}"
         if "IE" in gap.keys:
-            yield f"{said}: they are included in another row, and have no figure of their own."
+            yield f"{said}: they are included in another row, and have no value of their own."
         else:
             yield f"{said}." if gap.keys == "NA" else f"{said}, so the number leaves them out."
 

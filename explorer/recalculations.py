@@ -48,7 +48,7 @@ def recalculation_tables(moment: Moment, choice: Choice) -> list[Table]:
     note = "The sum of all rows of tables 3.E, 3.F and 4(IV). A notation key adds nothing to it."
     years = Table.read(moment, choice, "recalculated_years", "By year", query, note)
     query = with_parts(_BY_ROW, compared=compared)
-    note = "Only rows whose figure or notation key has changed are listed."
+    note = "Only rows whose value or notation key has changed are listed."
     rows = Table.read(moment, choice, "recalculated_rows", "By row and year", query, note)
     tables = [replace(table, own_headings={"tonnes": "Now (t)"}) for table in (years, rows)]
     if baselines[baseline] == "frozen":

@@ -53,7 +53,7 @@ def _tables(moment: Moment, choice: Choice) -> Iterator[Table]:
         query = f"SELECT category, not_estimated AS reason, burned_ha\nFROM {nested(lacking)} lacking\nORDER BY 3 DESC"
         yield Table.read(moment, choice, "unestimated", "Area without an estimate", query).with_total("burned_ha")
     if without_figure := omitted(moment, choice):
-        yield Table.read(moment, choice, "omitted", "Fires without a figure", without_figure)
+        yield Table.read(moment, choice, "omitted", "Fires without a value", without_figure)
     yield Table.read(
         moment, choice, "files", "Files", _files(moment, choice), "These files cover the chosen place and time."
     )
@@ -88,7 +88,7 @@ def _classes(moment: Moment, choice: Choice) -> Table:
         note = f"In {choice.unit}. Cells have no area. Choose a region to see area and fuel."
     elif choice.gwp_set:
         terms = f"{_FUEL}species, {_FACTOR.format(' / gwp')}, gwp"
-        note, gases = note + " Its area stands again for each gas.", ["species", "gwp"]
+        note, gases = note + " The same area is repeated for each gas.", ["species", "gwp"]
     listed = ", ".join(keys)
     query = with_parts(
         f"SELECT {listed}, {terms}, tonnes\nFROM burned LEFT JOIN emitted USING ({listed})\n"
@@ -112,7 +112,7 @@ def _origins(moment: Moment, choice: Choice) -> Iterator[Table]:
     columns = f"{listed}, from_year, from_year_ha, to_year, to_year_ha, burned_ha"
     query = choice.run.select(columns, "series_origins", "technique IN ('interpolated', 'mean')", years, *rows)
     note = (
-        "An interpolated figure lies on the line between two years, which are named if they are in the series."
+        "An interpolated value lies on the line between two years, which are named if they are in the series."
         " A mean is of all years that have data."
     )
     yield (filled := Table.read(moment, country, "filled", "Filled from other years", query + order, note + whole))

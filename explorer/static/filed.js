@@ -44,7 +44,7 @@ export function filedParts({ keys, signal, open }) {
     ask("api/filed", keys, signal).then(({ year, baseline, cautions, sheets, crops }) => [
       html("p", { class: "intro" },
         `These are the tables of the run "${keys.run}" for ${year}, as they would be filed. They are not a copy of a submission. `,
-        "They hold all fires on managed land in the whole country. Click a figure for its trace, or a notation key for its reason."),
+        "They include all fires on managed land in the whole country. Click a value for its trace, or a notation key for its reason."),
       baseline && html("p", { id: "compared", class: "intro" }, baseline),
       cautions.length > 0 && html("ul", { class: "cautions" }, cautions.map((caution) => html("li", {}, caution))),
       ...sheets.flatMap((each) => [

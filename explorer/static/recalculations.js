@@ -21,13 +21,13 @@ export function recalculationParts(setting) {
     options.baselines.map(([name, kind]) => html("option", { value: name, selected: name === chosen ? "" : null }, `${name} (${KINDS[kind]})`)));
   const intro = html("div", { class: "intro" },
     html("label", {}, "Baseline", select),
-    note(`The run "${keys.run}" against the baseline, in all its years, in ${unit}. The figures are of managed land in the whole country.`));
+    note(`The run "${keys.run}" against the baseline, in all its years, in ${unit}. The values are for managed land in the whole country.`));
   if (hadFocus) setTimeout(() => select.focus());
   const tables = ask("api/tables/recalculations", keys, signal).then(([years, rows, causes]) => {
     if (!years.rows.length) return [html("p", {}, "The reporting rows of the baseline do not have this species. Choose CH₄, N₂O, CO₂ or CO₂ equivalent.")];
     return [
       titled("recalculations", years, keys, recalculationChart(years, setting), folded("Table and SQL", grid(years), code(years.sql))),
-      rows.rows.length ? article("recalculations", withKeysInPlace(rows), keys) : html("p", {}, "No figure or notation key has changed."),
+      rows.rows.length ? article("recalculations", withKeysInPlace(rows), keys) : html("p", {}, "No value or notation key has changed."),
       causes?.rows.length > 0 && article("recalculations", causes, keys),
     ];
   });
