@@ -56,9 +56,12 @@ def _ingest(project: Project, plain: Project, folder: Path) -> None:
         project.empty()
         return project.run("ingest").seconds
 
-    empty_mb, before = project.megabytes(), [from_empty(), from_empty()]
-    theirs = timed_call(lambda: in_database.load(plain.database.url, folder))
-    ours = float(np.median([*before, from_empty(), from_empty()]))
+    def baseline() -> float:
+        plain.empty()
+        return timed_call(lambda: in_database.load(plain.database.url, folder))
+
+    empty_mb = project.megabytes()
+    theirs, ours = np.median([(baseline(), median(from_empty)) for _ in range(3)], axis=0)
     with psycopg.connect(plain.database.url, autocommit=True) as connection:
         in_database.load_zones(connection, folder)  # they count in its space, but not in its time
     show("ingest, with the zones", f"{ours:.2f} s, {project.megabytes() - empty_mb:.0f} MB")

@@ -2,6 +2,7 @@
 
 import calendar
 import re
+from bisect import bisect_left
 from collections.abc import Iterable
 from datetime import date, timedelta
 from itertools import accumulate
@@ -67,7 +68,8 @@ def dates_between(first: date, last: date) -> list[date]:
 
 def month_of_day(year: int, day: int) -> Period | None:
     """The month that holds a day of the year, if the year has such a day."""
-    return next((period for month in range(1, 13) if day in (period := Period(year, month)).days), None)
+    month = bisect_left(_DAYS_BEFORE[int(calendar.isleap(year))], day)
+    return Period(year, month) if 1 <= month <= 12 else None
 
 
 def describe(periods: Iterable[Period]) -> str:
