@@ -6,8 +6,9 @@ from collections.abc import Callable, Iterator
 from pathlib import Path
 from typing import NamedTuple
 
-from fireledger.core.errors import FireledgerError, listing
+from fireledger.core.errors import FireledgerError
 from fireledger.core.progress import count
+from fireledger.core.text import quoted_list
 from fireledger.db.connection import locate_database, open_database
 from fireledger.db.installation import MissingServerError
 from fireledger.ingest.files import find_files
@@ -66,7 +67,10 @@ def _project(path: Path) -> str:
     project = load_project(path)
     files = {name: find_files(source.patterns, project.folder) for name, source in project.sources.items()}
     if empty := [name for name in files if not (files[name] or project.sources[name].download)]:
-        raise FireledgerError(f"no file is found for {listing(empty)}.", f"Paths are relative to {project.folder}.")
+        raise FireledgerError(
+            f"no file is found for {quoted_list(empty)}.",
+            f"Correct their paths in the project file. Paths are relative to {project.folder}.",
+        )
     return f'"{project.name}" has {count(sum(map(len, files.values())), "file")} and {count(len(project.runs), "run")}'
 
 

@@ -17,7 +17,7 @@ from fireledger.core.paths import relative_path
 from fireledger.core.progress import log
 from fireledger.core.reporting import CROP_ROWS
 from fireledger.core.territories import territories
-from fireledger.core.text import fold, printable
+from fireledger.core.text import fold, printable, quoted_list
 from fireledger.ingest.discover.draft import Recognised
 from fireledger.ingest.discover.folder import recognise
 from fireledger.ingest.evidence import Question
@@ -72,8 +72,11 @@ def write_project(
         findings = recognise(folder.absolute(), country, given)
     findings = [interview(each) for each in findings] if ask else findings
     for key in (key for key in given if not any(key in each.keys for each in findings)):
+        column = f' and has the column "{given[key]}"' if key.endswith("_column") else ""
         log.warning(
-            "--set %s was not used, because no table or layer that was found needs that setting or has that column", key
+            "--set %s was not used, because no table or layer was found that needs this setting%s",
+            key,
+            printable(column),
         )
     if not country:
         _leave_out_unfinished(findings)
@@ -109,7 +112,9 @@ def write_project(
         lines += filed_sections(taken)
         tell_of(taken)
     elif not burned:
-        log.warning("no burned area was recognised, so the project has no run yet")
+        log.warning(
+            "no burned area was recognised, so the project has no run yet. To see why, run: fireledger inspect FILE"
+        )
     path.parent.mkdir(parents=True, exist_ok=True)
     for each, text in beside.items():
         each.write_text(text, encoding="utf-8-sig" if each.suffix == ".csv" else "utf-8")  # Excel needs the mark
@@ -219,7 +224,12 @@ def _strata(burned: list[Recognised]) -> Iterator[str]:
 
 def _stubs(strata: list[str], keys: tuple[str, ...], explanation: str) -> Iterator[str]:
     if strata:
-        log.warning("%s", printable(f"fill in a section [strata.NAME] for each of {listing(strata)}"))
+        log.warning(
+            "%s",
+            printable(
+                f"in the project file, fill in the section [strata.NAME] of each of these strata: {quoted_list(strata)}"
+            ),
+        )
         yield from ("", *comment(explanation))
     for name in strata:
         yield from ("", *(f"# {line}" for line in toml_lines(f"strata.{toml_key(name)}", dict.fromkeys(keys, "?"))))
@@ -285,7 +295,11 @@ def _run(
         yield from toml_lines(f"runs.{name}", keys)
         yield from ("", *report_lines(name, country if zones else None)) if country else ()
         return
-    log.warning('no land cover was found, so the run "%s" is written as a comment', name)
+    log.warning(
+        'no land cover was found, so the run "%s" is written as a comment in the project file.'
+        " Add a land-cover map, and then remove the # signs",
+        name,
+    )
     keys["inputs"] = {"burned_area": names[id(burned)], "land_cover": "cover"}
     yield "# Tier 1 needs land cover. Add a map, such as MCD12Q1, and then this run:"
     cover = toml_lines("datasets.cover", {"product": "mcd12q1", "files": "MCD12Q1.*.hdf"})

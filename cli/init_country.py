@@ -62,7 +62,7 @@ def write_country_project(folder: Path, path: Path, country: str | None, years: 
     """Write the project file `path`, whose downloads go to `folder`, and say what its first update will need."""
     refuse_to_overwrite(path)
     if not country:
-        raise InputError("--download needs a country.", "Add its name or its code, as --country ZMB.")
+        raise InputError("--download needs a country.", "Add its name or its code, such as --country ZMB.")
     if folder.exists() and not folder.is_dir():
         raise InputError(f"{folder} is not a folder.", "Give a folder for the downloads, or leave the folder out.")
     data = Path() if folder == Path() else Path(relative_path(folder.resolve(), path.resolve().parent))
@@ -165,7 +165,7 @@ def _tell_size(plan: _Plan, disk: Path) -> None:
     log.info("  land cover (MCD12Q1): %s, at most %s", count(cover, "file"), size_text(cover * _COVER_BYTES))
     log.info("  provinces (geoBoundaries): 1 file")
     if (free := shutil.disk_usage(disk).free) < total:
-        log.warning("only %s are free in %s", size_text(free), disk)
+        log.warning("only %s are free in %s, which may be too little for these downloads", size_text(free), disk)
 
 
 def _tell_login() -> None:

@@ -44,7 +44,9 @@ def print_inspection(target: str, project_file: Path, rows: Path | None = None) 
         unknown = [each for each in findings if not each.keys or "?" in each.keys.values()]
         groups = [_as_proposed(each) for each in findings if each not in unknown]
     if rows and rows.resolve() in {(files.folder / path).resolve() for files in groups for path in files.paths}:
-        raise InputError(f"{rows} is one of the input files, and would be overwritten.", "Give --rows another name.")
+        raise InputError(
+            f"{rows} is one of the input files, and would be overwritten.", "Give another file name after --rows."
+        )
     tables: list[tuple[str, Table]] = []
     sound = [_print_files(files, tables) for files in groups]
     if rows and (tables or all(sound)):
@@ -127,7 +129,7 @@ def _print_files(files: _Files, tables: list[tuple[str, Table]]) -> bool:
             )
             sound = False
     try:
-        check_together(files.source, files.paths, files.folder)
+        check_together(files.source, files.paths, files.folder, files.section)
         refuse_years_with_their_months(maps)
     except FireledgerError as error:
         print("", *map(printable, f"these files cannot be used together: {error}".splitlines()), "", sep="\n")

@@ -58,7 +58,8 @@ def _value(key: str, text: str) -> Any:
     try:
         value = TypeAdapter[Any](_FIELDS[key].rebuild_annotation()).validate_python(value)
     except ValidationError as error:
-        raise InputError(f'{key} cannot be "{text}".', error.errors()[0]["msg"].replace("Input", "It") + ".") from None
+        fix = error.errors()[0]["msg"].replace("Input", "It").partition(", unable to parse")[0]
+        raise InputError(f'{key} cannot be "{text}".', f"{fix}.") from None
     if key == "unit":
         parse_unit(value)
     return value

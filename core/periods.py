@@ -31,7 +31,7 @@ class Period(NamedTuple):
         """Read "2020", "2020-09" or "2020-09-15"."""
         match = re.fullmatch(r"([12]\d{3})(?:-(0?[1-9]|1[0-2])(?:-\d\d?)?)?", text.strip())
         if not match:
-            raise ValueError('Write a year or a month, as "2020" or "2020-09"')
+            raise ValueError('Write a year or a month, such as "2020" or "2020-09"')
         return cls(int(match[1]), int(match[2] or ANY))
 
     def shifted(self, steps: int) -> "Period":

@@ -17,7 +17,7 @@ Year = Annotated[int, Field(ge=1000, le=2999)]
 def _spelled_out(years: object) -> object:
     if isinstance(years, str) and (span := re.fullmatch(r"\s*(\d{4})\s*[-/]\s*(\d{4})\s*", years)):
         if span[1] > span[2]:
-            raise ValueError(f'Write the earlier year first, as "{span[2]}-{span[1]}"')
+            raise ValueError(f'Write the earlier year first, as in "{span[2]}-{span[1]}"')
         return list(range(int(span[1]), int(span[2]) + 1))
     return years
 

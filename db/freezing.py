@@ -36,7 +36,10 @@ def freeze_run(connection: Connection, run: str, name: str) -> None:
         if not name.strip():
             raise InputError("the name is empty.", 'Choose one, such as "submission_2026".')
         if value(connection, "SELECT true FROM run WHERE name = %s", name):
-            raise InputError(f'the name "{name}" is already in use.', 'Choose another, such as "submission_2026".')
+            raise InputError(
+                f'the name "{name}" is already in use for a run or a frozen inventory.',
+                'Choose another, such as "submission_2026".',
+            )
         copy_id = value(
             connection,
             "INSERT INTO run SELECT (jsonb_populate_record(run, jsonb_build_object("

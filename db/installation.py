@@ -165,7 +165,8 @@ def _servers(major: int | None) -> list[Installation]:
     raise MissingServerError(
         f"{wanted} is not installed with PostGIS.",
         f"{_how_to_install(major)}\n"
-        f"Or set {BIN_VARIABLE} to their bin folder, or FIRELEDGER_DATABASE_URL to a database elsewhere.",
+        f"Or set {BIN_VARIABLE} to the bin folder of an existing PostgreSQL,"
+        " or FIRELEDGER_DATABASE_URL to a database elsewhere.",
     )
 
 

@@ -161,7 +161,7 @@ def choose(moment: Moment, keys: Mapping[str, str], labels: Labels) -> Choice:
         raise InputError("no run has been computed.", "Run: fireledger update")
     first = labels.first_run if labels.first_run in names else names[0]
     run = find_run(moment, _among(given, "run", names, "in the database") or first)
-    name = _among(given, "other", [each for each in names if each != run.name], f'beside "{run.name}"')
+    name = _among(given, "other", [each for each in names if each != run.name], f'to compare with "{run.name}"')
     other = find_run(moment, name) if name else None
     where = f'in both "{run.name}" and "{other.name}"' if other else f'in run "{run.name}"'
 
@@ -238,7 +238,9 @@ def _with_place(moment: Moment, choice: Choice, given: dict[str, str], where: st
     if choice.groups_countries:
         return replace(choice, region=region)
     if len(owners := [code for code, name in regions if name == region]) > 1:
-        raise _refusal("region", f'{" and ".join(sorted(owners))} each have a region "{region}".', "Name the country.")
+        raise _refusal(
+            "region", f'{" and ".join(sorted(owners))} each have a region "{region}".', "Choose the country too."
+        )
     return replace(choice, country=owners[0], region=region)
 
 

@@ -34,7 +34,10 @@ def day_tables(moment: Moment, choice: Choice) -> list[Table]:
 
 def require_days(choice: Choice) -> None:
     if not choice.run.has_days:
-        raise InputError(f'run "{choice.run.name}" has no days.', "Add daily = true to the run, and update.")
+        raise InputError(
+            f'run "{choice.run.name}" has no results by day.',
+            f"Add daily = true under [runs.{choice.run.name}], and run: fireledger update",
+        )
     if choice.other:
         raise InputError("days and single fires are shown for one run at a time.", 'Choose "nothing" under Minus.')
     if choice.cell:

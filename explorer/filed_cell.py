@@ -48,7 +48,7 @@ def find_cell(moment: Moment, choice: Choice, keys: Mapping[str, str]) -> FiledC
                 row = ReportingRow(line.code, subdivision, named if subdivision and is_other(subdivision) else None)
                 known = [each for each in (column.name, "CH4", *choice.run.species) if each in choice.run.species]
                 return FiledCell(replace(choice, row=row, species=known[0]), line, column, value, table, baseline)
-    raise InputError("the tables of this year have no such cell.", "Choose a cell in one of the tables.")
+    raise InputError("the chosen cell is not in the tables of this year.", "Choose a cell in one of the tables.")
 
 
 def described(moment: Moment, cell: FiledCell) -> dict[str, object]:

@@ -129,7 +129,7 @@ def find_changes(
             raise InputError(
                 f"no file matches {listing(source.patterns)}{''.join(f'; {note}' for note in chosen.notes)}.", fix
             )
-        check_together(source, chosen.paths, folder)
+        check_together(source, chosen.paths, folder, f"datasets.{name}")
     except FireledgerError as error:
         changes.problem = error
         return changes

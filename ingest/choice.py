@@ -47,7 +47,7 @@ def choose_files(source: Source, folder: Path) -> ChosenFiles:
         paths = keep([path for path in paths if path.lower().endswith(endings)], "of another file type")
     if isinstance(source, Raster):
         own = without_other_layers(paths, source.other_layers, source.layer)
-        paths = keep(own, "with a word from the setting other_layers in the name")
+        paths = keep(own, "whose name has a word that is listed in the setting other_layers")
     if sys.platform == "win32" and (loose := [p for p in paths if not is_named(p, source.patterns, exact_case=True)]):
         notes.append(
             f'on Linux, {listing(loose)} would not be read, because the pattern in the setting "files" differs'
@@ -56,12 +56,14 @@ def choose_files(source: Source, folder: Path) -> ChosenFiles:
     return ChosenFiles(paths, notes, [pattern for pattern, found in matches.items() if not found])
 
 
-def check_together(source: Source, paths: list[str], folder: Path | None = None) -> None:
+def check_together(
+    source: Source, paths: list[str], folder: Path | None = None, section: str = "datasets.NAME"
+) -> None:
     """Refuse what is wrong only in the light of a dataset's other files."""
     if isinstance(source, Raster):
         refuse_seasons_as_months(paths, source)
     if isinstance(source, Perimeters) and folder:
-        refuse_growing_outlines(paths, source, folder)
+        refuse_growing_outlines(paths, source, folder, section)
     if isinstance(source, Dataset):
         refuse_one_date_for_many(paths, source)
     elif isinstance(source, ZoneSet) and len(paths) > 1:

@@ -44,9 +44,11 @@ class Witness(Generic[T]):
     """What it says, in its own words."""
     value: T | None
     """What that means, or None if it is not understood."""
+    doubt: str = "is not understood"
+    """Why it has no value, for messages."""
 
     def __str__(self) -> str:
-        return f'{self.origin}: "{self.quote}"' + (", which is not understood" if self.value is None else "")
+        return f'{self.origin}: "{self.quote}"' + (f", which {self.doubt}" if self.value is None else "")
 
 
 def stated_witness(value: T | None) -> Witness[T] | None:

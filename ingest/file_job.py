@@ -92,7 +92,7 @@ def _load(job: FileJob, parts: list[str], before: str) -> list[str]:
         store.flush()
         sha256, others = checksums(job.path, parts, job.folder)  # last, or a postponed file would be summed twice
         if stamp([job.path, *parts], job.folder) != before:
-            raise InputError(f"{path.name} changed while it was being read.")
+            raise InputError(f"{path.name} changed while it was being read.", "Try again when the file is complete.")
         notes, evidence = list(dict.fromkeys(file.notes)), [each._asdict() for each in file.decisions]
         query = "UPDATE source_file SET (sha256, companions, notes, evidence) = (%s, %s, %s, %s) WHERE id = %s"
         connection.execute(query, [sha256, Jsonb(others), notes, Jsonb(evidence), file_id])

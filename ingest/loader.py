@@ -162,7 +162,9 @@ def _settle_gone(
         )
     if kept:
         until = (
-            'you remove their pattern from the setting "files"' if kept - set(changes.prunable) else "update --prune"
+            'you remove their pattern from the setting "files"'
+            if kept - set(changes.prunable)
+            else "you run update --prune"
         )
         log.warning(
             "%s: these files are no longer on the disk, but their data are still used until %s: %s",

@@ -58,5 +58,9 @@ def database_to_read(path: Path) -> Database:
     if database.cluster:
         with database.borrow(read_only=True) as connection:
             if owner := other_owner(connection, name, path.absolute()):
-                log.warning("these results belong to %s, which has the same project name", owner)
+                log.warning(
+                    "these results belong to %s, which has the same project name."
+                    " If that is a different project, change the name of this one",
+                    owner,
+                )
     return database

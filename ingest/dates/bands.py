@@ -5,6 +5,7 @@ from collections.abc import Sequence
 
 from fireledger.core.errors import InputError, listing
 from fireledger.core.periods import ANY, Period, describe
+from fireledger.core.text import quoted_list
 from fireledger.ingest.dates.files import date_of_file, date_witnesses, period_in_name
 from fireledger.ingest.dates.names import dates_in, steps_between
 from fireledger.ingest.evidence import Origin, Witness, decide
@@ -26,7 +27,7 @@ def date_bands(file: Loading, bands: Sequence[Band], raster: Raster) -> list[Per
     if unclear and by_month and not any(period.month for period in own):
         raise InputError(
             f"{file.path.name} has band names in which the order of day and month is unclear: {listing(unclear)}.",
-            file.add('the month of each band, as time = ["2020-08", "2020-09"],'),
+            file.add('the month of each band, such as time = ["2020-08", "2020-09"],'),
         )
     if len(set(own)) == 1 and (len(bands) == 1 or any(band.instant for band in bands) or own[0].month):
         witnesses = [Witness(Origin.METADATA, str(own[0]), own[0])] if any(own[0]) else []
@@ -106,7 +107,7 @@ def stated_periods(time: Sequence[str]) -> list[Period]:
         spans = [[Period.parse(end) for end in span.split("/")] for span in time]
     except ValueError:
         raise InputError(
-            f"time cannot be {listing(time)}.",
+            f'the setting "time" cannot be {quoted_list(time)}.',
             'Write "2020", "2020-09", a span such as "2001/2024" or "2020-01/2020-12", "static" or "climatology".',
         ) from None
     return [period for ends in spans for period in steps_between(ends[0], ends[-1])]

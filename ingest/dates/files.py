@@ -32,6 +32,7 @@ _MONTH_FOLDER = (
     r"(?(word)[-_. ]*(?P<after>0?[1-9]|1[0-2])?)"
 )
 _SQUARE_METRES = re.compile(r"m\W*2|m²|sq(uare)?\W*m(et|$)", re.I)
+_NO_SINGLE_PERIOD = "is neither one month nor one calendar year"
 _MONTH_OR_NONE = '"*{month}*" (if it is the month) or "*" (if it is not a date)'
 
 
@@ -68,7 +69,7 @@ def _of_name(name: str, dataset: Dataset, origin: Origin) -> list[Witness[Period
     if (season := season_in(name)) and dataset.season_year:
         return [Witness(origin, season[0], Period(int(season["year"]) + (dataset.season_year == "end")))]
     if season and len(season["next"]) == 2 and _plain_season(name):
-        return [Witness(origin, season[0], None)]
+        return [Witness(origin, season[0], None, "looks like a fire season")]
     if (span := _months_of_a_season(name)) and dataset.season_year:
         return [Witness(origin, span.text, Period(span.steps[-1 if dataset.season_year == "end" else 0].year))]
     return [Witness(origin, date.text, date.period) for date in dates_in(name) if any(date.period)]
@@ -137,12 +138,12 @@ def date_of_file(
         unclear = [date for date in dates_in(file.path.name) if date.maybe_months and date.period.year in (ANY, year)]
         # Beside a month that is plainly given, a word that may be one is not.
         unclear = [date for date in unclear if date.period.year or not told]
-        months += [Witness(Origin.NAME, date.text, None) for date in unclear if told.isdisjoint(date.maybe_months)]
+        months += [_unclear_month(date) for date in unclear if told.isdisjoint(date.maybe_months)]
         if not months and (part := _part_of_a_year(file, dataset)):
             months = [part]
             advice = (
                 "Burned area is stored by month or by year, so export one file for each month, or one for the year."
-                " If this file contains all the fires of its year: " + file.add('time_step = "year"')
+                " " + file.add('time_step = "year"', "If this file contains all the fires of its year")
             )
     if not (months and with_month):
         return Period(year)
@@ -155,19 +156,25 @@ def date_of_file(
     return Period(year, month)
 
 
+def _unclear_month(date: NamedDate) -> Witness[int]:
+    months = " or ".join(calendar.month_name[month] for month in sorted(date.maybe_months))
+    doubt = f"may be in {months}" if date.period.year else f"may mean {months} or something else, such as a place"
+    return Witness(Origin.NAME, date.text, None, doubt)
+
+
 def _part_of_a_year(file: Loading, dataset: Dataset) -> Witness[int] | None:
     """A raster of the fires of a quarter must not pass for those of the year."""
     if not isinstance(dataset, BurnedRaster | BurnedGrid) or dataset.season_year:
         return None
     folder = PurePosixPath(file.full_name).parent.name
     if (span := months_spanned(file.path.name)) and not (dataset.year and _months_of_a_season(file.path.name)):
-        return Witness(Origin.NAME, span.text, None)
+        return Witness(Origin.NAME, span.text, None, _NO_SINGLE_PERIOD)
     is_named_so = (span := months_spanned(folder)) and re.fullmatch(rf"[-_\d]*{re.escape(span.text)}[-_\d]*", folder)
-    return Witness(Origin.FOLDER, folder, None) if is_named_so else None
+    return Witness(Origin.FOLDER, folder, None, _NO_SINGLE_PERIOD) if is_named_so else None
 
 
 def _part(witness: Witness[Period], value: int | None) -> Witness[int]:
-    return Witness(witness.origin, witness.quote, value or None)
+    return Witness(witness.origin, witness.quote, value or None, witness.doubt)
 
 
 def _years_beside_a_day(name: str, year: int) -> list[Witness[int]]:

@@ -54,7 +54,7 @@ class Schedule:
         tally.not_published |= recent
         if gaps := unknown - recent:
             fix = (
-                "Correct start or end. If the data are only late, raise delay_months."
+                'Correct the setting "start" or "end". If the data are only late, increase delay_months.'
                 " If they will never be published, list the period in known_gaps."
             )
             tally.errors.append(InputError(f"the server does not have {what} for {describe(gaps)}.", fix))

@@ -38,7 +38,7 @@ def _country_code(text: str) -> str:
 class ZoneDownload(Fetching):
     """Where a zone set's file comes from."""
 
-    geoboundaries: Annotated[str, AfterValidator(_country_code)] = Field(description='the country, as "ZMB"')
+    geoboundaries: Annotated[str, AfterValidator(_country_code)] = Field(description='the country, such as "ZMB"')
     level: int | None = Field(None, ge=0, le=5)
 
     @property
@@ -72,7 +72,7 @@ class Download(Fetching):
     earthdata: str | None = Field(None, pattern=r"^[\w.-]+$")
     version: str | None = Field(None, pattern=r"^[\w.-]+$")
 
-    start: YearOrMonth = Field(description='the first month or year to fetch, as "2020-01" or 2020')
+    start: YearOrMonth = Field(description='the first month or year to fetch, such as "2020-01" or 2020')
     end: YearOrMonth | None = None
     known_gaps: OneOrMore[YearOrMonth] = Field(default_factory=list)
     delay_months: int | None = Field(None, ge=0)
@@ -87,9 +87,11 @@ class Download(Fetching):
     @model_validator(mode="after")
     def _one_source(self) -> Self:
         if bool(self.url) == bool(self.earthdata):
-            raise ValueError('needs either url or earthdata\nGive one, as url = "https://..." or earthdata = "MCD64A1"')
+            raise ValueError(
+                'needs either url or earthdata\nGive one, such as url = "https://..." or earthdata = "MCD64A1"'
+            )
         if self.earthdata and not self.version:
-            raise ValueError('has earthdata but no version\nAdd the collection, as version = "061"')
+            raise ValueError('has earthdata but no version\nAdd the collection, such as version = "061"')
         if idle := self.model_fields_set & (_ONLY_WITH_URL if self.earthdata else {"version"}):
             source = "earthdata" if self.earthdata else "url"
             raise ValueError(f"has the setting {min(idle)}, which cannot be used with {source}\nRemove it")
@@ -132,7 +134,7 @@ class Download(Fetching):
 
     @model_validator(mode="after")
     def _a_name_for_each_file(self) -> Self:
-        fix = 'Give file_name, one for each url, as file_name = "burned_{year}-{month}.tif"'
+        fix = 'Give file_name, one for each url, such as file_name = "burned_{year}-{month}.tif"'
         if not len(self.url) == len(self.file_names) == len(set(self.file_names)):
             raise ValueError(f"does not give the files of each url a different name\n{fix}")
         for url, name in zip(self.url, self.file_names, strict=True):

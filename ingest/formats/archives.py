@@ -58,8 +58,9 @@ def _choose(file: Loading, source: Source, names: list[str]) -> list[str]:
         chosen = without_other_layers(list(filter(is_data, chosen)), source.other_layers, source.layer)
     if not chosen:
         raise InputError(
-            f"{file.path.name} contains no file that this dataset can read, only {listing(names)}.",
-            file.add('members = "PATTERN"'),
+            f"{file.path.name} contains no file that this dataset can read"
+            + (f", only {listing(names)}." if names else "."),
+            file.add('members = "PATTERN"', "To choose the files inside it"),
         )
     if isinstance(source, ZoneSet) and len(chosen) > 1:
         raise InputError(

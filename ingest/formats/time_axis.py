@@ -52,7 +52,7 @@ def read_time_axis(file: Loading, axis: Any, bounds: Any, *, stated: bool) -> li
     except (ValueError, OverflowError) as error:
         raise InputError(
             f'{file.path.name} has a time axis ("{units}") that cannot be read as months or years: {error}.',
-            file.add('its dates, as time = "2020-01/2020-12",'),
+            file.add('its dates, such as time = "2020-01/2020-12",'),
         ) from error
     return [step._replace(instant=str(value)) for step, value in zip(steps, values, strict=True)]
 

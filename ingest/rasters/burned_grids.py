@@ -146,7 +146,7 @@ def _record(stored: StoredBand, window: Window, values: Array, month: _Month, ra
         fill = values.flat[amounts.argmin()]
         raise InputError(
             f"{file.path.name} has a negative burned area.",
-            file.add(f"nodata = {exactly(fill)}, if that is a fill value,"),
+            file.add(f"nodata = {exactly(fill)}", f"If {exactly(fill)} is a fill value"),
         )
     burning = amounts > 0
     if band.valid_range and (beyond := ~Meaning((), band.valid_range).has_value(values[burning])).any():

@@ -71,9 +71,13 @@ def _open(file: Loading, raster: BurnedRaster, stack: ExitStack) -> list[Band]:
             raise InputError(cause, file.add('encoding = "burn_year" (instead of any other encoding)'))
         check_dated(file, band)
         if raster.encoding == "burn_date" and band.dtype.itemsize == 1 and band.period.days[-1] >= 255:
+            advice = encoding_advice(file, _first_burn_codes(band, raster))
             raise InputError(
-                f"{file.path.name} has 8-bit pixels, which are too small for the day numbers of {band.period}.",
-                encoding_advice(file, _first_burn_codes(band, raster)) or "Export it again with 16 bits.",
+                f"{file.path.name} has 8-bit values, which end at 255, so it cannot store every day number"
+                f" of {band.period}.",
+                f"{advice} If the values are days, export it again with 16 bits."
+                if advice
+                else "Export it again with 16 bits.",
             )
     bands = [heard(file, band, raster) for band in bands]
     return new_fire(file, bands, raster) if raster.encoding == "mask" else bands
@@ -210,7 +214,7 @@ class _Reading:
         """The years that a map of burn years speaks of: those stated, or else from its first burn to its last."""
         file, raster = self.file, self.raster
         seen = sorted(int(year) + (raster.base_year or 0) for year in self.burned_codes[UNDATED])
-        advice = file.add('the years that it covers, as time = "2001/2024",')
+        advice = file.add('the years that it covers, such as time = "2001/2024",')
         if raster.time or raster.year:
             years = stated_periods(raster.time) if raster.time else [Period(raster.year or 0)]
             if outside := [year for year in seen if Period(year) not in years]:

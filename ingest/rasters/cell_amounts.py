@@ -37,7 +37,7 @@ def as_amount(file: Loading, band: Band, raster: BurnedGrid, *, shares_period: b
         other = {"area": 'encoding = "area"', "ratio": 'encoding = "fraction"'}.get(unit.dimension, 'layer = "NAME"')
         raise InputError(
             f'{file.path.name} has the unit "{text}", which cannot be used with encoding = "{raster.encoding}".',
-            file.add(f"{other}, or if that unit is wrong, unit = {examples},"),
+            f"{file.add(other)} If the file's unit is wrong, add unit = {examples} instead.",
         )
     factor = unit.size / wanted.size
     if unit.per:

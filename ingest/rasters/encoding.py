@@ -33,20 +33,19 @@ def among(codes: Array, numbers: range) -> Array:
 def encoding_advice(file: Loading, codes: Array) -> str | None:
     """The keys that read burned pixels with these values, if they are plainly no days of the year."""
     if all_among(codes, range(1, 2)):
-        return "If it is a mask: " + file.add('encoding = "mask"')
+        return file.add('encoding = "mask"', "If the file is a mask")
     if all_among(codes, _MONTHS):
         advice = (
-            "If they are months: "
-            + file.add('encoding = "burn_month"')
+            file.add('encoding = "burn_month"', "If the values are months")
             + ' If they are classes, add encoding = "mask", and use the product\'s legend to list each class in'
             " burned_values, unburned_values or unobserved_values."
         )
         return advice + _MTBS_ADVICE * all_among(codes, range(1, 7))
     if all_among(codes, YEARS):
-        return "If they are the years of the fires: " + file.add('encoding = "burn_year"')
+        return file.add('encoding = "burn_year"', "If the values are the years of the fires")
     if any(all_among(codes, range(YEARS.start * shift, YEARS.stop * shift)) for shift in (100, 1000, 10_000)):
         return (
-            "If they are full dates that include the year, export one file for each year,"
+            "If the values are full dates that include the year, export one file for each year,"
             " with the day of the year in each pixel."
         )
     return None
@@ -63,12 +62,17 @@ def stray_values(file: Loading, raster: BurnedRaster, strays: Array, codes: Arra
     if advice := encoding_advice(file, codes):
         return InputError(cause, advice)
     if not (strays % 1).any():
-        key = 'encoding = "burn_date", burned_values = [...], burned_above, ' if raster.encoding == "mask" else ""
-        fix = file.add(f"{key}unburned_values = [...] or nodata = {exactly(strays[0])}")
-        return InputError(cause, f"Check the product, the layer and the date. Then say what the values mean: {fix}")
+        keys = f"unburned_values = [...] (unburned land) or nodata = {exactly(strays[0])} (no data)"
+        if raster.encoding == "mask":
+            keys = (
+                'encoding = "burn_date" (days of the year), burned_values = [...] (burned land),'
+                f" burned_above (a threshold), {keys}"
+            )
+        fix = file.add(keys, "Then, to say what these values mean")
+        return InputError(cause, f"Check the product, the layer and the date. {fix}")
     if raster.encoding != "mask":
-        return InputError(cause, "It was resampled by averaging. Export it again with nearest neighbour.")
-    threshold = "For a severity or a probability: " + file.add("a threshold, as burned_above = 0.1,")
+        return InputError(cause, "It was resampled by averaging. Export it again with nearest neighbour resampling.")
+    threshold = file.add("a threshold, such as burned_above = 0.1,", "If the values are a severity or a probability")
     if strays.min() < 0 or strays.max() > 1:
         return InputError(cause, threshold)
     return InputError(
@@ -97,7 +101,7 @@ def decide_encoding(
                 f"{file.path.name} gives unclear or conflicting information about its encoding"
                 f" ({'; '.join(map(str, witnesses))}).",
                 (encoding_advice(file, codes) or file.add('encoding = "burn_year"'))
-                + ' If they are days, add encoding = "burn_date" and time_step = "year".' * of_days,
+                + ' If the values are days, add encoding = "burn_date" and time_step = "year".' * of_days,
             )
     decide(file, "encoding", witnesses, "")
 

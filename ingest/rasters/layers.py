@@ -130,10 +130,10 @@ def _flag_implausible(file: Loading, meaning: Meaning, stored: Array) -> None:
     highest = 20 if may_be_an_index else _HIGHEST.get(unit.dimension, math.inf)
     if max(ends) > highest:
         file.notes.append(
-            f"it has values over {highest / unit.size:g} {meaning.unit}: check its unit, scale and nodata"
+            f"it has values over {highest / unit.size:g} {meaning.unit}: check the settings unit, scale and nodata"
         )
     if min(ends) < -2 * max(1, unit.size):
-        file.notes.append("it has values well below zero: check its nodata")
+        file.notes.append("it has values well below zero: if they mean no data, list them in the setting nodata")
 
 
 class _UnknownCodes:
@@ -179,5 +179,7 @@ class _UnknownCodes:
         first = self.area_ha.most_common(1)[0][0]
         raise InputError(
             cause,
-            'Check the setting "product". ' + file.add(f'legend = "my_legend.csv", or nodata = {exactly(first)},'),
+            'Check the setting "product". '
+            + file.add('legend = "my_legend.csv"', "To use a legend of your own")
+            + f" If {exactly(first)} means no data, add nodata = {exactly(first)}.",
         )

@@ -69,7 +69,7 @@ def _without_yearly_totals(file: Loading, steps: list[Band]) -> list[Band]:
             raise InputError(
                 f'{file.path.name} has monthly bands for {year} and also the band "{step.name}" for the whole year,'
                 " so fires would be counted twice.",
-                "Export it without that band. To read only that band: " + file.add(f"layer = {number}"),
+                "Export it without that band. " + file.add(f"layer = {number}", "To read only that band"),
             )
     return kept
 

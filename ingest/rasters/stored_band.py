@@ -65,7 +65,9 @@ def _windows_to_read(band: Band, parts: Parts) -> Iterable[Window]:
 
 def check_dated(file: Loading, band: Band) -> None:
     if not band.period.year:
-        raise InputError(f"{file.path.name} has no date in its name, its folders or its bands.", date_advice(file))
+        raise InputError(
+            f"{file.path.name} has no clear date in its name, its folders or its bands.", date_advice(file)
+        )
 
 
 def check_alike(file: Loading, bands: Sequence[Band], others: Sequence[Band], each: int = 1) -> None:

@@ -83,7 +83,8 @@ def _amounts(sheet: Sheet, units: Units, series: Series) -> Iterator[tuple[int, 
             if (number < 0 or is_percentage(cells[index])) and not sheet.lenient:
                 shown = f"{number:g}" if number < 0 else "a percentage"
                 raise InputError(
-                    f"{sheet.where(index)}: {name} is {shown}.", "If the value is missing, leave the cell empty."
+                    f'{sheet.where(index)}: the value in the column "{name}" is {shown}.',
+                    "Write an amount of zero or more. If the value is missing, leave the cell empty.",
                 )
             its_units = units.of_columns[name]
             parts.append(number * scales[its_units.get(says) or next(iter(its_units.values()))])
@@ -104,5 +105,7 @@ def _fractions(sheet: Sheet, units: Units, column: str) -> Iterator[tuple[float 
         fraction = number and (1 if is_percentage(cell) else units.per_fraction) * read_number(cell, mark)
         if fraction and not (0 <= fraction <= 1 or sheet.lenient):
             fix = 'If it is a percentage, add fraction_unit = "%".'
-            raise InputError(f"{sheet.where(index)}: {column} is not a fraction between 0 and 1.", fix)
+            raise InputError(
+                f'{sheet.where(index)}: the value in the column "{column}" is not a fraction between 0 and 1.', fix
+            )
         yield fraction, notation_key(cell)

@@ -37,7 +37,7 @@ def without_running_totals(file: Loading, table: Table) -> Table:
         raise file.refuse(cause, [_YES, _NO], advice, question)
     if max(dated, undated, yearly) >= _DOUBT:
         file.notes.append(
-            "added up values that never decrease. If they are running totals, add cumulative = true;"
+            "its values never decrease, and they were added up. If they are running totals, add cumulative = true;"
             " if not, add cumulative = false"
         )
         file.questions.extend([Question("cumulative", [_YES, _NO], question)] if dated >= _DOUBT else [])

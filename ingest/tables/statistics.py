@@ -30,7 +30,8 @@ def load(file: Loading, dataset: Statistics) -> None:
         ]:
             lines = listing(sorted(set(blank)))
             file.notes.append(
-                f"{count(len(blank), 'cell')} without a value, on lines {lines}: treated as missing, not as zero"
+                f"treated {count(len(blank), 'cell')} without a value as missing, not as zero:"
+                f" line{'s' * (len(set(blank)) > 1)} {lines}"
             )
     rows = [row for table in tables for row in table.used]
     if all(row.is_blank for row in rows):

@@ -17,7 +17,7 @@ _MOST_DAYS_APART = 10
 """Land does not burn twice within so many days. Assumed."""
 
 
-def refuse_growing_outlines(paths: Sequence[str], dataset: Perimeters, folder: Path) -> None:
+def refuse_growing_outlines(paths: Sequence[str], dataset: Perimeters, folder: Path, section: str) -> None:
     """Only the files on either side of a month's end are read, and only if a column settles it is there a refusal."""
     if dataset.fire_id_column:
         return
@@ -26,8 +26,8 @@ def refuse_growing_outlines(paths: Sequence[str], dataset: Perimeters, folder: P
             raise InputError(
                 f"{pair[1]} has outlines that contain those of {pair[0]}, so the same land would be"
                 " counted in both months.",
-                f'Add fire_id_column = "{column}", so that land is counted only in the month when'
-                " the fire first reached it.",
+                f'Add fire_id_column = "{column}" under [{section}] in the project file,'
+                " so that land is counted only in the month when the fire first reached it.",
             )
 
 

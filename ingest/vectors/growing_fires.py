@@ -57,7 +57,7 @@ class GrowingFires:
         of_fires = [column for column, _ in columns if not _OF_A_ROW.fullmatch(fold(column))]
         if of_fires and any(date.day and {date.period} == months for date in dates_in(file_name)):
             yield (
-                "the file is for one day, and land inside outlines from two months is counted twice."
+                "the file is for one day. Land that is also inside an outline from another month is counted twice."
                 f' If other files show the same fires as they grew, add fire_id_column = "{of_fires[0]}"'
             )
 

@@ -15,6 +15,7 @@ from fireledger.core.countries import find_country
 from fireledger.core.errors import InputError, listing
 from fireledger.core.shapes import Shape, area_ha, only_polygons
 from fireledger.core.table.sheet import Sheet
+from fireledger.core.text import quoted
 from fireledger.ingest.formats.vectors import read_polygons
 from fireledger.ingest.loading import Loading
 from fireledger.ingest.settings.base import RASTER_SUFFIXES
@@ -91,7 +92,7 @@ def _names(file: Loading, sheet: Sheet, zones: ZoneSet) -> list[str]:
     is_outline = len(sheet.rows) == 1 or (zones.country_column and len(set(given)) == len(given))
     if not is_outline and any(name.lower() not in ("fid", "id") for name in sheet.columns):
         raise InputError(
-            f'{sheet.name} has no column "{zones.name_column}", only {listing(sheet.columns, 20)}.',
+            f'{sheet.name} has no column "{zones.name_column}", only {listing(map(quoted, sheet.columns), 20)}.',
             file.add('name_column = "NAME"'),
         )
     return [country.name if (country := find_country(text)) else text or file.path.stem for text in given]

@@ -41,7 +41,7 @@ def test_the_url_serves_other_clients(cluster, work):
 def test_doctor_names_the_fix(work):
     failed = work.command("doctor")
     assert failed.returncode == 1
-    assert "no file is found for zones.provinces, burned, cover" in failed.stdout
+    assert 'no file is found for "zones.provinces", "burned", "cover"' in failed.stdout
     assert work.simple().command("doctor").returncode == 0
 
 

@@ -135,7 +135,7 @@ def test_a_second_file_may_repeat_a_figure_but_not_contradict_it(table):
         ("पाल,2020,,1\nSea,2020,,1\nSky,2020,,1", 'not zones either: "Sea", "Sky"'),
         ("West,2020,,1\nWest,2020,,2", "line 3 gives a second value for West in 2020"),
         ("West,2020,,3\nWest,2020,8,1", "also a value for that whole year"),
-        ("West,2020,,-999", "line 2: area is -999"),
+        ("West,2020,,-999", 'line 2: the value in the column "area" is -999'),
         ("West,,,1", "line 2 has no year"),
     ],
 )

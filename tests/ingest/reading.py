@@ -39,7 +39,7 @@ class Files:
         """The inspection of each file. A refusal is raised."""
         dataset = parse_dataset({"files": "**/*", **keys, **more}, "datasets.x")
         paths = choose_files(dataset, self.folder).paths
-        check_together(dataset, paths, self.folder)
+        check_together(dataset, paths, self.folder, "datasets.x")
         inspections = [inspect_file(path, dataset, "datasets.x", self.folder) for path in paths]
         if errors := [each.error for each in inspections if each.error]:
             raise errors[0]

@@ -57,7 +57,7 @@ BAD_BURNED_FILES = {
         BURNED, [214], crs=None
     ),
     r"is in degrees, but its corner": lambda work: work.raster(BURNED, [214], crs="EPSG:4326", corner=(5e5, 8e6)),
-    r"fires.tif has no date.*\nAdd year": lambda work: work.raster("burned/fires.tif", [214]),
+    r"fires.tif has no clear date.*\nAdd year": lambda work: work.raster("burned/fires.tif", [214]),
     r"with the same date, or with no date": lambda work: work.raster(BURNED, [[[214]], [[215]]]),
     r"dated 2020-08, but has burn dates outside that period: 3\b": lambda work: work.raster(BURNED, [3]),
     r"are not valid for a day of 2021: 366": lambda work: work.raster("burned/2021.tif", [366]),

@@ -58,7 +58,7 @@ def test_days_that_are_not_of_the_year(files):
     files.raster("2020.tif", [200], unit="days since 2019-07-01")
     assert "not days of the year 2020" in files.refusal(DATES)
     files.raster("2020.tif", [20200815], "int32")
-    assert "20200815.\nIf they are full dates that include the year" in files.refusal(DATES)
+    assert "20200815.\nIf the values are full dates that include the year" in files.refusal(DATES)
 
 
 @pytest.mark.parametrize(("dtype", "fill"), [("float32", np.finfo("float32").min), ("int32", -2147483647)])

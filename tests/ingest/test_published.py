@@ -147,7 +147,7 @@ def test_the_later_file_holds(publish):
             "gives unclear or conflicting information about its unit",
         ),
         ("category,NOx (t)\n4.E,1", "nox_basis"),
-        ("category,CH4 (t)\n4.E,1\n4.E,2", "two values for the same thing"),
+        ("category,CH4 (t)\n4.E,1\n4.E,2", "two different values for the same quantity"),
         ("category,fuel consumed (t/ha)\n4.E,1", "needs the burned area"),
         ("category,species,value,unit\n4.E,CH4,1,Gg CO2 eq", "is not known"),
         (

@@ -101,7 +101,7 @@ def test_the_advice_of_a_refusal_gives_the_right_value(read, text, keys, advice,
         ("province,2019\nWest,66\nzone,2020\nWest,10\n", {}, "outside the table: 66 on line 2"),
         ("zone,a,b\nWest,10,\n", {"area_column": ["a", "b"], "year": 2020}, "1 cell without a value"),
         ("zone,2020\nA,10\nTotal,10\nzone,2020\nB,10\nTotal,10\n", {}, "2 rows of totals or means (20 ha)"),
-        ("zone,2019,2020\nWest,10,\n", {}, "1 cell without a value, on lines 2"),
+        ("zone,2019,2020\nWest,10,\n", {}, "1 cell without a value as missing, not as zero: line 2"),
         (
             "zone,kind,2020\nWest,Queimada,30\n",
             {"prescribed_column": "kind"},

@@ -13,7 +13,7 @@ from fireledger.core.errors import InputError, listing
 from fireledger.core.periods import ANY, Period
 from fireledger.core.progress import count
 from fireledger.core.table import Sheet, values, without_footnote
-from fireledger.core.text import fold, quoted_list
+from fireledger.core.text import fold, quoted, quoted_list
 from fireledger.core.units import is_unit
 from fireledger.ingest.dates.files import date_of_file
 from fireledger.ingest.evidence import Origin, Question, record, refusal
@@ -145,13 +145,14 @@ class ColumnFinder(NamedTuple):
             found = self._dated_by_labels(places)
             if name and (len(places) == 1 or not found):
                 return found or [_Dated(sheet.columns[sheet.place(name)], Period())]
-        advice = file.add('area_column = "NAME", or { forest = "NAME", savanna = "NAME" },')
+        advice = file.add('area_column = "NAME", or area_column = { forest = "NAME", savanna = "NAME" },')
         if not found:
-            advice += " If a column name contains a year or a month, write {year} or {month} there."
+            advice += " If a column name contains a year or a month, write {year} or {month} in its place."
             advice += ' If each zone has a column, add columns_by_zone = ["NAME", "NAME"] instead.'
-            only = listing(filter(None, sheet.columns), 10)
+            only = listing(map(quoted, filter(None, sheet.columns)), 10)
             cause = (
-                f"{file.path.name} has no columns headed by years or months, and the setting area_column is not given."
+                f"no column of areas was found in {file.path.name}: it has no columns headed by years or months,"
+                " and the setting area_column is not given."
             )
             raise InputError(f"{cause} Its columns are {only}.", advice)
         first: dict[tuple[Period, bool], _Dated] = {}

@@ -194,7 +194,9 @@ class UnitFinder(NamedTuple):
                 ' or use the setting "where" to choose the rows with one unit.'
             )
             raise InputError(
-                f'{sheet.name} has rows in {listing(units)}, but the setting "unit" gives one unit for all rows.', fix
+                f"{sheet.name} has rows in several units ({listing(units)}),"
+                ' but the setting "unit" gives one unit for all rows.',
+                fix,
             )
         return {cells: each._replace(units=each.units or units) for cells, each in said.items()} or {(): InRows()}
 
@@ -210,7 +212,12 @@ class UnitFinder(NamedTuple):
                     f'{self.sheet.where(index)}: {name} "{cell}" is not a known multiplier,'
                     " or the row has more than one multiplier."
                 )
-                raise InputError(cause, "Convert the values if necessary. " + self.file.add(f'ignore = ["{name}"]'))
+                raise InputError(
+                    cause,
+                    "Convert the values to one unit if necessary. "
+                    + self.file.add(f'ignore = ["{name}"]')
+                    + " This leaves the column out.",
+                )
         return InRows(units, max(counts, default=1), () if units else tuple(texts))
 
     def _unit_in(self, cell: str) -> str | None:

@@ -131,8 +131,8 @@ def _figure(grid: Grid, line: int, column: int) -> tuple[float | None, str | Non
         from openpyxl.utils import get_column_letter
 
         raise InputError(
-            f'cell {get_column_letter(column + 1)}{line + 1} has "{text}".',
-            "Write a number that is not negative, or a notation key such as NO.",
+            f'cell {get_column_letter(column + 1)}{line + 1} has "{text}", which is not a valid value.',
+            "Write a number that is not negative, such as 100.5, or a notation key such as NO.",
         )
     return value, None
 

@@ -109,7 +109,9 @@ def without_nested_totals(figures: Iterable[PublishedFigure], exceeded: list[str
         earlier = by_measure[figure.measure, root.fire_type].setdefault(figure.item.key, figure)
         if earlier[2:4] != figure[2:4]:
             raise InputError(
-                f"{figure.origin} and {earlier.origin} give two values for the same thing.", "Keep only one of them."
+                f"{figure.origin} and {earlier.origin} give two different values"
+                " for the same quantity, place, year and category.",
+                "Keep only one of them.",
             )
     for (measure, fire_type), stated in by_measure.items():
         children: dict[str | None, dict[str, Item]] = defaultdict(dict)
