@@ -128,7 +128,10 @@ def plan_run(context: Context) -> Plan:
         if isinstance(burned_area, RasterSource) and all(slot.shows_scars and slot.period.month for slot in slots):
             slots += added_slots(context, burned_area, list(slots), fires)
         else:
-            caveats.append("active fires add no area, because the burned area is not a monthly map of pixels")
+            caveats.append(
+                "active fires add no area, because the burned area is not a monthly map of pixels."
+                ' Set added_area = "none" in the run'
+            )
     coarsest_degrees = max(grid.pixel_m for grid in {slot.block.grid for slot in slots}) / METRES_PER_DEGREE
     cell_degrees = run.settings.cell_degrees or max(_CELL_DEGREES, round(coarsest_degrees, 6))
     pieces = pieces_of(context, slots, fires, cell_degrees, burned_area.places or context.places, histories)

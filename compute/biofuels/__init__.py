@@ -123,7 +123,7 @@ def spread_biofuels(context: Context, plan: Plan) -> BiofuelRows:
     if unscaled:
         rows.caveats.append(
             f"the biofuel use of {listing(sorted(unscaled))} is that of another year,"
-            " because there are no drivers to scale it with"
+            " because there are no drivers (population or crop production) to scale it with"
         )
     return rows
 

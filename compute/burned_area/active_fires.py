@@ -83,7 +83,9 @@ class ActiveFireSource(AreaSource):
             if self._each_ha
             else "each 1 km cell with a fire counts as burned"
         )
-        self.caveats = (f"it is a rough estimate from active fires: {rule}",)
+        self.caveats = (
+            f"it is a rough estimate from active fires: {rule}. For an inventory, use a map or a table of burned area",
+        )
 
     def slots(self, periods: set[Period]) -> Iterator[Slot]:
         for period in periods:

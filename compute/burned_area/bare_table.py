@@ -177,7 +177,9 @@ def _of_country(rows: list[Any], country: str) -> tuple[list[Any], list[str]]:
             f' or add aliases = {{ "NAME" = "{country}" }} to the dataset.',
         )
     others = listing(f"{name} ({area_ha:,.0f} ha)" for name, area_ha in others_ha.items())
-    return own, [f"the rows of other countries are left out: {others}"] if others else []
+    return own, [
+        f"the rows of other countries are left out: {others}. If that is right, no action is needed"
+    ] if others else []
 
 
 def _is_country(text: str, country: str) -> bool:

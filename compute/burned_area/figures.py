@@ -161,7 +161,10 @@ def table_figures(
     )
     countries, named = frozenset().union(*watched.values()), set(zones.values())
     if silent := sorted(zone.name for zone in names.zones if zone.country in countries and zone not in named):
-        caveats.append(f"the table has no rows for {listing(silent)}, so it is assumed that nothing burned there")
+        caveats.append(
+            f"the table has no rows for {listing(silent)}, so it is assumed that nothing burned there."
+            " If that is wrong, add their rows"
+        )
     given = {figure: (given_ha[figure], given_t[figure]) for figure in given_t}
     return TableFigures(burned_ha, keys, partial, watched, tuple(caveats), given)
 
@@ -240,9 +243,9 @@ def _gaps(keys: dict[FigureKey, set[str]], written: set[FigureKey]) -> list[str]
             ]
             years[figure.zone.name, ", ".join(map(str, [*kind, *missing]))].add(figure.period.year)
     gaps = [f"{zone} in {listing(sorted(years[zone, what]))} ({what})" for zone, what in sorted(years)]
-    advice = '. If a missing row means that nothing burned, add absent_rows = "zero" to the dataset' * (
-        not written >= keys.keys()
-    )
+    advice = ". The totals may be too low. Add the values if you have them"
+    if not written >= keys.keys():
+        advice += '. If a missing row means that nothing burned, add absent_rows = "zero" to the dataset'
     return [f"the table has no value for {listing(gaps, 20)}{advice}"] if gaps else []
 
 
@@ -296,7 +299,10 @@ def _caveats(rows: list[Any], zones: dict[tuple[str, str | None], Zone]) -> list
     caveats = []
     telling = (row for row in rows if row.notation_key != _NOT_ESTIMATED)
     if unmatched := sorted({row.zone for row in telling if (row.zone, row.country) not in zones}):
-        caveats.append(f"the notation keys of {listing(unmatched)} are left out, because there is no such zone")
+        caveats.append(
+            f"the notation keys of {listing(unmatched)} are left out, because they match no zone. If they are zones,"
+            " add aliases to the dataset"
+        )
     burned_ha: dict[tuple[str, str | None], float] = defaultdict(float)
     for row in rows:
         burned_ha[row.zone, row.country] += row.burned_ha or 0
@@ -305,7 +311,7 @@ def _caveats(rows: list[Any], zones: dict[tuple[str, str | None], Zone]) -> list
         if not is_its_name and (_code(zone.name) != zone.country or name.isdecimal()):
             caveats.append(
                 f"the {burned_ha[name, country]:,.0f} ha of {quoted(name) if name else 'the table'} are all assigned"
-                f" to {zone.name}, the only zone of {zone.country}"
+                f" to {zone.name}, the only zone of {zone.country}. Check that the table is for that zone"
             )
     return caveats
 

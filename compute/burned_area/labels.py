@@ -95,15 +95,15 @@ def _stratum_names(run: Run, rows: list[Any]) -> dict[str, str]:
     first = {row.stratum: row for row in reversed(rows) if row.stratum}
     numbers = {text: None if text.isdecimal() else class_number(text, known) for text in reversed(first)}
     if lost := [text for text, number in numbers.items() if number is None]:
-        others = f" (nor are {listing(map(quoted, lost[1:]), 100)})" if lost[1:] else ""
+        others = f" These are not known either: {listing(map(quoted, lost[1:]), 100)}." if lost[1:] else ""
         if not run.strata:
             raise InputError(
-                f'{first[lost[0]].origin}: "{lost[0]}" is not a known category{others},'
-                f" and the method {run.settings.method} does not use strata.",
+                f'{first[lost[0]].origin}: "{lost[0]}" is not a known category,'
+                f" and the method {run.settings.method} does not use strata.{others}",
                 'Use method = "ipcc2006", or write categories in the table.',
             )
         raise InputError(
-            f'{first[lost[0]].origin}: "{lost[0]}" is not a stratum of the project{others}.',
+            f'{first[lost[0]].origin}: "{lost[0]}" is not a stratum of the project.{others}',
             f'{suggest(lost[0], run.strata)} Add a section [strata."{lost[0]}"] with its category,'
             f' or add aliases = {{ "{lost[0]}" = "STRATUM" }} to the dataset.',
         )

@@ -223,7 +223,7 @@ class PerimeterSource(AreaSource):
         if found and not period.month:
             self.caveats += (
                 f"perimeters of {period} that have no month add only the land outside the dated perimeters of that"
-                " year",
+                " year, so that no land is counted twice. No action is needed, unless that land burned twice",
             )
         return found
 

@@ -256,7 +256,10 @@ class RasterSource(AreaSource):
     def slots(self, periods: set[Period]) -> Iterator[Slot]:
         shares = {period: share_of_month(self.layers[period], period) for period in sorted(periods)}
         if partial := [f"{period} ({share:.0%})" for period, share in shares.items() if share < 1]:
-            self.caveats += (f"the files cover only some of the days of {listing(partial)}",)
+            self.caveats += (
+                f"the files cover only some of the days of {listing(partial)}, so fires on the other days are missing."
+                " Add the files of those days",
+            )
         parts = cache(lambda window: list(window.split(BLOCK)))
         for period in periods:
             layers = self.layers[period]

@@ -170,25 +170,31 @@ class StatisticsSource(AreaSource):
                     land_ha[zone, date] += by_kind
 
         rates: dict[Period, dict[Zone, list[_Rate]]] = defaultdict(lambda: defaultdict(list))
-        lacking, excess = set(), set()
+        lacking, excess = set(), []
         for key in sorted((key for key in self._figures if key.period in periods), key=str):
             for burned_ha, dry_matter_t in self._table.parts(key):
                 fuel = dry_matter_t / burned_ha if dry_matter_t is not None and burned_ha else math.nan
                 rate = self._rate(key, burned_ha, fuel, land_ha[key.zone, dates[key.period]])
                 rates[key.period][key.zone].append(rate)
+                land_name = key.category or "land that can burn"
                 if burned_ha and len(rate.kinds) == KINDS and {"land_cover", "stratum"} & {*context.land.mapped}:
-                    lacking.add(f"{key.zone.name} ({key.category or 'land that burns'})")
+                    lacking.add(f"{land_name} in {key.zone.name}")
                 if rate.share > 1:
-                    excess.add(key.zone.name)
+                    place = f"{key.zone.name} in {key.period}"
+                    of_what = f" of {key.category}" if key.category else ""
+                    excess.append(
+                        f"{burned_ha:,.0f} ha{of_what} in {place} (on {burned_ha / rate.share:,.0f} ha of land)"
+                    )
         maps = "the map of strata" if "stratum" in context.land.mapped else "the land cover"
         if lacking:
             self.caveats += (
-                f"the area is spread over all of {listing(sorted(lacking))}, because {maps} has no such land there",
+                f"{maps} has no {listing(sorted(lacking))}, so the table's area for that land is spread over the whole"
+                " zone. Check the categories in the table and on the map",
             )
         if excess:
             self.caveats += (
-                f"the burned area is larger than all such land on {maps} in {listing(sorted(excess))},"
-                " so check the unit",
+                f'"{context.run.burned_area}" gives more burned area than there is land of that kind in the zone:'
+                f" {listing(excess, 3)}. All of this area is counted. Check the unit of the table, and {maps}",
             )
         for period in periods:
             by_zone, watched = rates[period], self._table.watched.get(period, frozenset())

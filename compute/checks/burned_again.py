@@ -39,9 +39,11 @@ def burned_again(checked: CheckedRun) -> Finding:
         " that month's burned area."
     )
     shares = {year: again_ha[year] / all_ha[year] for year in again_ha}
-    if notable := [f"{share:.1%} of {year}" for year, share in shares.items() if share > _NOTABLE_SHARE]:
+    if notable := [
+        f"{share:.1%} of the burned area of {year}" for year, share in shares.items() if share > _NOTABLE_SHARE
+    ]:
         return False, (
             f"{detail} Repeated burns are {listing(notable)}. Each burn is given a full fuel load, so the total is too"
-            " high if the map detected the same scar twice. Check those months against active fires or images."
+            f" high if the map detected the same scar twice. Compare the map of {period} with active fires or images."
         )
     return True, detail

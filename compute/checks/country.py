@@ -6,6 +6,7 @@ from fireledger.compute.checks.checked_run import CheckedRun, Finding
 from fireledger.core.errors import InputError, listing
 from fireledger.core.territories import MOST_OF_A_COUNTRY, share_of_country, territories
 
+_IF_INTENDED = "If you need only this part, no action is needed."
 _MOST_MAPPED = 1.2
 """How many times a country's area a map may have, for its coasts and disputed land."""
 
@@ -15,11 +16,18 @@ def whole_country(checked: CheckedRun) -> Finding:
         return _clipped_to_country(checked, checked.run.country)
     zones = ((country, area_ha) for country, area_ha in checked.zoned_ha.items() if country in checked.countries)
     shares = {country: share for country, area_ha in zones if (share := share_of_country(country, area_ha))}
-    if parts := [f"{100 * share:.2g}% of {country}" for country, share in shares.items() if share < MOST_OF_A_COUNTRY]:
-        return False, f"These are not national totals: the zones cover only {listing(parts)}."
+    if parts := [f"{_percent(share)} of {country}" for country, share in shares.items() if share < MOST_OF_A_COUNTRY]:
+        return False, (
+            f"These are not national totals: the zones cover only {listing(parts)}. {_IF_INTENDED} Otherwise,"
+            " add the missing zones."
+        )
     if shares:
         return True, "The zones cover most or all of each country that has fires."
     return True, "The size of the countries that have fires is not known, so this was not checked."
+
+
+def _percent(share: float) -> str:
+    return f"{100 * share:.2g}%" if share >= 1e-6 else "a tiny part"
 
 
 def _clipped_to_country(checked: CheckedRun, country: str) -> Finding:
@@ -41,7 +49,10 @@ def _clipped_to_country(checked: CheckedRun, country: str) -> Finding:
         )
     share = share_of_country(country, mapped_ha)
     if share and share < MOST_OF_A_COUNTRY:
-        return False, f"These are not national totals: the files cover only {100 * share:.2g}% of {country}."
+        return False, (
+            f"These are not national totals: the files cover only {_percent(share)} of {country}."
+            f" {_IF_INTENDED} Otherwise, add the missing files."
+        )
     return True, f"The run has no zones, and its files cover about the area of {country}."
 
 
@@ -59,14 +70,15 @@ def usual_area(checked: CheckedRun) -> Finding:
     )
     known = [(row, territories()[row.country]) for row in years if row.country in territories()]
     findings = [
-        f"{row.burned_ha:,.0f} ha in {row.country} in {row.year} ({territory.usual_burning})"
+        f"{row.burned_ha:,.0f} ha in {row.country} in {row.year} (usually {territory.usual_burning})"
         for row, territory in known
         if territory.is_unusual(row.burned_ha, row.months_covered, row.land_ha)
     ]
     if findings:
         return False, (
             f"The burned area is more than 10 times above or below the country's usual range: {listing(findings, 3)}."
-            " Check the unit and the scale, and that the data include all kinds of fire."
+            " GWIS is the Global Wildfire Information System. Check the unit and the scale,"
+            " and that the data include all kinds of fire."
         )
     if known:
         return True, "No year is more than 10 times above or below the country's usual range of burned area."

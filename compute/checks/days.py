@@ -16,7 +16,7 @@ def daily_shares(checked: CheckedRun) -> Finding:
     by_rule_t = dict(checked.rows(_BY_RULE))
     if not (total_t := sum(by_rule_t.values())):
         return True, "No dry matter burned, so none is shared among days."
-    used = [(rule, by_rule_t[rule]) for rule in DATED_BY if rule in by_rule_t]
+    used = [(rule.replace("even", "equal"), by_rule_t[rule]) for rule in DATED_BY if rule in by_rule_t]
     parts = "; ".join(f"{tonnes:,.0f} t ({tonnes / total_t:.1%}) by {rule}" for rule, tonnes in used)
     detail = f"Dry matter is shared among days: {parts}."
     if not (dataset := checked.stored.inputs.get("daily")):
@@ -33,8 +33,9 @@ def daily_shares(checked: CheckedRun) -> Finding:
             " days in that part."
         )
     if not empty and by_rule_t.get(DATED_BY[-1], 0) > _NOTABLE_SHARE * total_t:
-        doubts.append("Even shares are used where a country has no detection in a period.")
-    return not doubts, " ".join([detail, *doubts, *["Check that no file of active fires is missing."] * bool(doubts)])
+        doubts.append("Equal shares are used where a country has no detection in a period.")
+    advice = "This affects only the results by day. Check that no file of active fires is missing."
+    return not doubts, " ".join([detail, *doubts, *[advice] * bool(doubts)])
 
 
 def fire_distance(checked: CheckedRun) -> Finding:

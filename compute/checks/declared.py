@@ -66,17 +66,15 @@ def strata_used(checked: CheckedRun) -> Finding:
         own[strata[name].category].append(name)
     plain = (each for each in checked.fires if each.method_class not in strata and each.category in own)
     plain_ha = areas_ha(plain, lambda each: each.category)
-    found = [
-        f"{area_ha:,.0f} ha of {name} ({listing(sorted(own[name]), 3)})"
-        for name, area_ha in sorted(plain_ha.items())
-        if area_ha
-    ]
+    burned = [name for name, area_ha in sorted(plain_ha.items()) if area_ha]
+    found = [f"{plain_ha[name]:,.0f} ha of {name} (its strata: {listing(sorted(own[name]), 3)})" for name in burned]
     if not found:
         return True, "Every fire whose category has strata is assigned to one of them."
+    example = f'stratum = {{ {burned[0]} = "{min(own[burned[0]])}" }}'
     return checked.share(sum(plain_ha.values())) <= NOTABLE_SHARE, (
         "These fires have no stratum and use the default values, although their category has strata:"
-        f' {listing(found)}. To assign a stratum, add stratum = {{ CATEGORY = "STRATUM" }} to the inputs, or add a'
-        ' column "stratum" to the table.'
+        f" {listing(found)}. To assign a stratum, add an input such as {example} to the run,"
+        ' or add a column "stratum" to the table of burned area.'
     )
 
 
@@ -92,6 +90,6 @@ def unmanaged_land(checked: CheckedRun) -> Finding:
     if converted_ha := sum(each.burned_ha for each in unmanaged if each.converted):
         return False, (
             f"{detail} Of this area, {converted_ha:,.0f} ha are converted land, which must be reported."
-            " Mark that land as managed."
+            " Mark that land as managed in the input managed."
         )
     return True, detail

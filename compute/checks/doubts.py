@@ -107,6 +107,6 @@ def method_limits(checked: CheckedRun) -> Finding:
     if max(shares) <= _NOTABLE_SHARE_BEYOND:
         return True, f"{detail}."
     return False, (
-        f"{detail}. The method was not designed for such fires, so its total may be far from the true value."
+        f"{detail}. The method was not designed for these fires, so its total may be far from the true value."
         " Check its inputs, and compare the result with that of another method."
     )

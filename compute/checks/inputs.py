@@ -1,5 +1,6 @@
 """Checks of what a run was made from."""
 
+import math
 from collections import defaultdict
 
 from fireledger.compute.burned_area.history import SOURCES
@@ -8,6 +9,7 @@ from fireledger.compute.spatial.sampling import NO_VALUE
 from fireledger.core.classes import ADDED
 from fireledger.core.errors import InputError, listing
 from fireledger.core.periods import Period, describe
+from fireledger.core.progress import count
 
 _MOST_YEARS_FROM_LAND_COVER = 5
 _SLIVER = 1e-7
@@ -16,7 +18,7 @@ _SLIVER = 1e-7
 
 def input_values(checked: CheckedRun) -> Finding:
     """How much of the burned area each input has no value for. An input that misses every fire refuses the run."""
-    well, findings = True, []
+    well, gaps, by_class, constants = True, [], [], []
     used_ha: dict[str, dict[str, float]] = defaultdict(dict)
     query = "SELECT input, source, sum(burned_ha) FROM run_input_use WHERE run_id = %(id)s GROUP BY 1, 2 ORDER BY 1, 2"
     for name, source, area_ha in checked.rows(query):
@@ -40,11 +42,21 @@ def input_values(checked: CheckedRun) -> Finding:
                 " The run was not published.",
                 f"Add zones to the run, set country in the project file, or give {name} as an input.",
             )
-        for source in by_source.keys() & {NO_VALUE, "constant", "table by class"}:
-            findings.append(f"{name}: {source} for {checked.amount(by_source[source])}")
+        if NO_VALUE in by_source:
+            gaps.append(f"The input {name} has no value for {checked.amount(by_source[NO_VALUE])}.")
+        if area_ha := by_source.get("table by class"):
+            by_class.append(f"The input {name} comes from a table by class for {checked.amount(area_ha)}.")
+        constants += [name] if "constant" in by_source else []
         lacking = checked.share(by_source.get(NO_VALUE, 0))
         well &= lacking <= (0 if given.input.required or given.is_derived else NOTABLE_SHARE)
-    return well, f"{'; '.join(findings)}." if findings else "Every input has a value from its dataset at every fire."
+    if not well:
+        gaps.append(
+            "Those fires use a default, if there is one. Fires that cannot be calculated are missing from the totals,"
+            " and the check unestimated_area lists them. Add data for those places and dates,"
+            " or add the missing rows to a table by class."
+        )
+    facts = [*by_class, f"These inputs are constants: {', '.join(constants)}."] if constants else by_class
+    return well, " ".join([*gaps, *facts]) or "Every input has a value from its dataset at every fire."
 
 
 def plausible_values(checked: CheckedRun) -> Finding:
@@ -54,11 +66,12 @@ def plausible_values(checked: CheckedRun) -> Finding:
         wanted = checked.run.inputs[name].input
         if wanted.plausible and checked.share(area_ha) > NOTABLE_SHARE:
             usual = f"{wanted.plausible[0]:g} to {wanted.plausible[1]:g} {wanted.unit}"
-            findings.append(f"{name} is outside {usual} on {checked.amount(area_ha)}")
+            findings.append(f"{name} is outside its usual range of {usual} on {checked.amount(area_ha)}")
     if findings:
         return (
             False,
-            f"{'; '.join(findings)}. Check the unit and the scale, and whether the values are carbon or dry matter.",
+            f"{'; '.join(findings)}. The values are used as they are. Check the settings unit and scale,"
+            " and whether the values are carbon or dry matter.",
         )
     return True, "No input is outside its usual range on more than 1% of the burned area."
 
@@ -68,11 +81,13 @@ def fire_history(checked: CheckedRun) -> Finding:
     query = f"SELECT year, sum(burned_ha) FROM run_input_use WHERE run_id = %(id)s AND source = '{SOURCES[-1]}'"
     if not (short := dict(checked.rows(f"{query} GROUP BY 1"))):
         return True, "No fire is missing the years of fire history that its fuel depends on."
+    needed = count(math.ceil(getattr(checked.run.method.parameters, "oldest_years", 1)), "year")
     return checked.share(sum(short.values())) <= NOTABLE_SHARE, (
-        f"The fire history is too short or has gaps for {checked.amount(sum(short.values()))}, in"
-        f" {describe(map(Period, short))}. An earlier burn may have been missed, which makes the fuel too high. Add"
-        " the files of the earlier and the missing years, and use the setting years to leave the first years out of"
-        " the results. For perimeters, a finer grid helps."
+        f"The fire history is too short or has gaps for {checked.amount(sum(short.values()))} that burned in"
+        f" {describe(map(Period, short))}. An earlier burn may have been missed, which makes the fuel too high. The"
+        f" method needs the burned area of the {needed} before each fire. Add the files of those years, or use the"
+        " run's setting years to leave the first years out of the results. For perimeters,"
+        " a smaller value of the dataset's setting grid also helps."
     )
 
 
@@ -80,7 +95,7 @@ def burned_area(checked: CheckedRun) -> Finding:
     added_ha = sum(each.burned_ha for each in checked.fires if each.area_source == ADDED)
     added = f" Active fires add {checked.amount(added_ha)} to the burned area." if added_ha else ""
     if caveats := checked.plan.caveats:
-        return False, f"Burned area: {'; '.join(caveats)}.{added}"
+        return False, " ".join(f"Burned area: {each}." for each in caveats) + added
     return True, f"The burned area is used as the files give it.{added}"
 
 
@@ -90,9 +105,11 @@ def method_set_up(checked: CheckedRun) -> Finding:
         layers = (layer for piece in checked.plan.pieces for layer in piece.choices[name].layers)
         if given.input.whole_year and not (given.dataset and any(layer.period.month for layer in layers)):
             caveats.append(f"{name} is the same in every month, so it has no seasonal cycle")
-    return (
-        not caveats,
-        f"Note that {'; '.join(caveats)}." if caveats else "The method has all the inputs that it is designed for.",
+    if not caveats:
+        return True, "The method has all the inputs that it is designed for."
+    return False, (
+        f"Note that {'; '.join(caveats)}. If this is acceptable, no action is needed. Otherwise,"
+        " give the run the missing data or your own values."
     )
 
 
@@ -101,12 +118,10 @@ def input_files(checked: CheckedRun) -> Finding:
     counts = [f"{each.name}: of its fires, {each.summary['counts']}" for each in datasets if each.summary]
     notes = [f"{dataset.name}: {note}" for dataset in datasets for note in dataset.notes]
     notes += [f"{file.path}: {note}" for dataset in datasets for file in dataset.files for note in file.notes]
-    return (
-        not notes,
-        f"{'; '.join(notes + counts)}."
-        if notes or counts
-        else "Nothing in the files was repaired or dropped, and nothing looked doubtful.",
-    )
+    if not (notes or counts):
+        return True, "Nothing in the files was repaired or dropped, and nothing looked doubtful."
+    advice = " If you expect this, no action is needed. Otherwise, correct the file or the settings of its dataset."
+    return not notes, f"{'; '.join(notes + counts)}.{advice if notes else ''}"
 
 
 def readers_current(checked: CheckedRun) -> Finding:
@@ -124,7 +139,8 @@ def real_data(checked: CheckedRun) -> Finding:
     if made_up:
         return (
             False,
-            f"These datasets are synthetic, and do not describe a real place: {listing(dict.fromkeys(made_up))}.",
+            f"These datasets are synthetic, and do not describe a real place: {listing(dict.fromkeys(made_up))}."
+            " Replace them with real data before you report any result.",
         )
     return True, "No dataset is marked as synthetic."
 
@@ -139,6 +155,6 @@ def land_cover_age(checked: CheckedRun) -> Finding:
         return False, (
             f"The fires of {describe(map(Period, far))} use the land cover of {describe(map(Period, far.values()))},"
             f" which is more than {_MOST_YEARS_FROM_LAND_COVER} years away. Land that was cleared or has regrown in"
-            " between gets the wrong fuel."
+            " between gets the wrong fuel. Add land cover for years that are nearer to the fires, if there is any."
         )
     return True, f"No dated land cover is more than {_MOST_YEARS_FROM_LAND_COVER} years away from its fires."

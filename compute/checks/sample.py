@@ -1,10 +1,9 @@
 """Checks of a run's reference sample, and of what the run makes of it."""
 
 from collections import defaultdict
-from collections.abc import Iterable
 
 from fireledger.compute.checks.checked_run import CheckedRun, Finding
-from fireledger.compute.reference import SampleResults
+from fireledger.compute.reference import SampleResults, clauses
 from fireledger.compute.reference.estimator import Z_95
 from fireledger.core.errors import listing
 from fireledger.core.periods import Period, describe
@@ -15,7 +14,10 @@ _MOST_DISAGREEMENT = 0.7
 
 def sample_points(_checked: CheckedRun, results: SampleResults) -> Finding:
     if results.unused:
-        return False, f"Left out of the reference sample: {_sentences(results.unused)}."
+        return False, (
+            f"These parts of the reference sample are not used to estimate the area: {clauses(results.unused)}. Add"
+            " the missing labels or points, and check the places and years. If you expect this, no action is needed."
+        )
     return True, "Every point of the reference sample is labelled, and lies on land that the run observed."
 
 
@@ -33,9 +35,15 @@ def sample_strength(checked: CheckedRun, results: SampleResults) -> Finding:
         if min(each.commission or 0, each.omission or 0) > _MOST_DISAGREEMENT
     ]
     if not results.estimates:
-        return False, "The reference sample gives no estimate, so it is not used for the error of the area."
+        return False, (
+            "The reference sample gives no estimate, so it is not used for the error of the area."
+            " The check sample_points says what to correct."
+        )
     if doubts:
-        return False, f"Use the estimates of area with care. {_sentences(doubts)}."
+        return False, (
+            f"Use the estimates of area with care. {clauses(doubts)}. Improve the sample or the map,"
+            " or mention these limits when you report the area."
+        )
     return True, "Each estimate of area covers a whole year, and is based on enough missed fires."
 
 
@@ -74,13 +82,9 @@ def _adjusted(checked: CheckedRun, results: SampleResults) -> Finding:
     for country, year in as_mapped:
         years[country].append(Period(year))
     if years:
-        left = _sentences(f"{country} in {describe(each)}" for country, each in years.items())
-        detail += f" The series mixes adjusted and unadjusted years, which cannot be compared. Not adjusted: {left}."
+        left = clauses(f"{country} in {describe(each)}" for country, each in years.items())
+        detail += (
+            f" The series mixes adjusted and unadjusted years, which cannot be compared. Not adjusted: {left}."
+            " Add a sample for those years, or remove adjust_area."
+        )
     return not years, detail
-
-
-def _sentences(parts: Iterable[str]) -> str:
-    """As `listing`, for parts that have commas."""
-    texts = list(parts)
-    more = len(texts) - _MOST_LISTED
-    return "; ".join(texts[:_MOST_LISTED]) + (f"; and {more} more" if more > 0 else "")

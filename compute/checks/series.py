@@ -18,6 +18,7 @@ from fireledger.db.layers import Layer
 
 _NOTABLE_UNOBSERVED_SHARE = 0.05
 _FEWEST_YEARS_OF_A_SERIES = 5
+_ADD_MONTHS = "Add the missing burned-area data, or choose complete years with the run's setting years."
 _UNREACHED = """
 SELECT region, area_ha, ST_X(ST_PointOnSurface(geom)) AS x, ST_Y(ST_PointOnSurface(geom)) AS y
 FROM run_outlines
@@ -32,7 +33,7 @@ ORDER BY area_ha DESC, region"""
 
 def months_covered(checked: CheckedRun) -> Finding:
     if not (held := checked.plan.held):
-        return False, "The totals do not cover whole years: no month is complete."
+        return False, f"The totals do not cover whole years: no month is complete. {_ADD_MONTHS}"
     years = checked.run.settings.years or range(min(held).year, max(held).year + 1)
     every = [Period(year, month) for year in years for month in range(1, 13) if Period(year) not in held]
     findings = [f"no data for {describe(missing)}"] if (missing := [each for each in every if each not in held]) else []
@@ -43,7 +44,7 @@ def months_covered(checked: CheckedRun) -> Finding:
     lacking = {country: set(held) - periods for country, periods in sorted(complete.items())}
     findings += [f"{country} is incomplete in {describe(periods)}" for country, periods in lacking.items() if periods]
     if findings:
-        return False, f"The totals do not cover whole years: {listing(findings, 4)}."
+        return False, f"The totals do not cover whole years: {listing(findings, 4)}. {_ADD_MONTHS}"
     return True, f"There are data for all 12 months of {describe(map(Period, years))}."
 
 
@@ -54,7 +55,10 @@ def zones_covered(checked: CheckedRun) -> Finding:
         " WHERE run = %(run)s AND is_short(reach) GROUP BY 1 ORDER BY 1"
     )
     if reach := listing(f"{share:.1%} of {country}" for country, share in short if country in checked.countries):
-        return False, f"These are not national totals: in some years the burned-area files cover only {reach}."
+        return False, (
+            f"These are not national totals: in some years the burned-area files cover only {reach}."
+            " Add the files for the rest of the zones. The view coverage_by_country_year shows the years."
+        )
     if checked.plan.watched is not None:
         return True, "A list of fires does not say what land was observed. It is assumed to be complete for every zone."
     return True, "The burned-area files cover at least 98% of the zones of each country that has fires."
@@ -80,7 +84,8 @@ def small_zones(checked: CheckedRun) -> Finding:
         return (
             False,
             "These zones do not contain the centre of any pixel,"
-            f" so their fires are assigned to a neighbouring zone: {listing(missed, 20)}.",
+            f" so their fires are assigned to a neighbouring zone: {listing(missed, 20)}. If you need totals for these"
+            " zones, use burned area with smaller pixels. Otherwise, no action is needed.",
         )
     return True, "No zone is too small to contain the centre of a pixel."
 
@@ -100,7 +105,7 @@ def unobserved_area(checked: CheckedRun) -> Finding:
     if not shares:
         return True, "All the land that the files cover in the zones was observed."
     detail = (
-        "Land not observed in an average month:"
+        "In an average month, the burned-area data have no observation for"
         f" {listing(f'{share:.1%} of {country}' for country, share, _ in shares)}."
     )
     if in_season := [
@@ -108,12 +113,17 @@ def unobserved_area(checked: CheckedRun) -> Finding:
         for country, share, when_burning in shares
         if share <= _NOTABLE_UNOBSERVED_SHARE < (when_burning or 0)
     ]:
-        detail += f" In the fire season: {listing(in_season)}."
+        detail += f" In the fire season, they have none for {listing(in_season)}."
     elif shares[0][1] <= _NOTABLE_UNOBSERVED_SHARE:
         return True, detail
     is_map = checked.plan.declarations is None
-    advice = ' If blank pixels mean unburned land, add nodata_means = "unburned" to the dataset.' if is_map else ""
-    return False, f"{detail} Fires on that land are missed.{advice}"
+    advice = (
+        'If blank pixels mean unburned land, add nodata_means = "unburned" to the dataset. Otherwise,'
+        " mention the gap when you report the totals."
+        if is_map
+        else "Add the missing values to the table, or mention the gap when you report the totals."
+    )
+    return False, f"{detail} Fires on that land are missed, so the totals may be too low. {advice}"
 
 
 def _whole_years_ha(checked: CheckedRun) -> dict[str, dict[int, float]]:
@@ -138,9 +148,14 @@ def unusual_years(checked: CheckedRun) -> Finding:
             median = statistics.median(logs.values())
             limit = max(3.5 * 1.4826 * statistics.median(abs(each - median) for each in logs.values()), math.log(3))
             far = (year for year in logs if abs(logs[year] - median) > limit)
-            findings += [f"{country} in {year} ({math.exp(logs[year] - median):.2g} times its median)" for year in far]
+            findings += [
+                f"{country} in {year} ({math.exp(logs[year] - median):.2g} times the median year)" for year in far
+            ]
     if findings:
-        return False, f"The burned area is very different from that of the other years: {listing(findings)}."
+        return False, (
+            f"The burned area is very different from that of the other years: {listing(findings)}. Check those years"
+            " for missing or repeated data, and for a wrong unit. If the area is right, no action is needed."
+        )
     return True, (
         "No year is very different from the others."
         f" This is checked only in a series of {_FEWEST_YEARS_OF_A_SERIES} or more years."
@@ -169,7 +184,10 @@ def one_product(checked: CheckedRun) -> Finding:
         series = "; ".join(
             f"{name} in {describe(periods[name])}" for name in sorted(periods, key=lambda name: min(periods[name]))
         )
-        return False, f"The product changes within the series, which can look like a trend: {series}."
+        return False, (
+            f"The product changes within the series, which can look like a trend: {series}. Use one product for all"
+            " years. Or make one run for each product, and join the runs in an inventory with the setting splice."
+        )
     return True, "The names and grids of the files show the same product in all years."
 
 

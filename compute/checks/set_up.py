@@ -36,7 +36,10 @@ def overrides_used(checked: CheckedRun) -> Finding:
         classes = listing(sorted({f'"{each.method_class}"' for each in burned}), 4)
         groups = listing(sorted({f'"{each.factor_group}"' for each in burned if each.factor_group}), 4)
         what = f"The classes that burned are {classes}" + (f", with the factors of {groups}" if groups else "")
-        return False, f"No fire uses {'; '.join(findings)}, so your change has no effect. {what}."
+        return False, (
+            f"No fire uses {'; '.join(findings)}, so your change has no effect. {what}. Change the rows that these"
+            " fires use instead. If your rows are meant for another run, no action is needed."
+        )
     return True, _ALL_REACHED
 
 
@@ -48,7 +51,8 @@ def climate_zones(checked: CheckedRun) -> Finding:
     if checked.share(area_ha) > NOTABLE_SHARE:
         return False, (
             f"{checked.amount(area_ha)} burned in a climate that is not found at that latitude, such as polar in the"
-            " tropics. Unless these are high mountains, check climate_zone. The JRC's map numbers its zones"
+            " tropics. These fires may get the wrong fuel. Unless they are in high mountains,"
+            " check the input climate_zone. The JRC's map numbers its zones"
             ' differently from the IPCC\'s, and needs legend = "jrc_climate".'
         )
     return True, "The climate zone is plausible for its latitude on at least 99% of the burned area."
@@ -102,22 +106,29 @@ def _misjudged_countries(checked: CheckedRun) -> list[str]:
 def co2_accounting(checked: CheckedRun) -> Finding:
     """Whether the two systems that report CO2 agree on which of it is a memo item."""
     reporting = checked.run.reporting
-    unlike = checked.rows(
-        "SELECT category, fire_type FROM reporting_categories WHERE run = %(run)s AND system <> 'ipcc1996'"
-        " GROUP BY 1, 2 HAVING count(DISTINCT memo) > 1"
+    rows = checked.rows(
+        "SELECT category, fire_type, min(system) FILTER (WHERE memo) FROM reporting_categories"
+        " WHERE run = %(run)s AND system <> 'ipcc1996' GROUP BY 1, 2 HAVING count(DISTINCT memo) > 1"
     )
+    memo_in = {(category, fire_type): system for category, fire_type, system in rows}
     with_co2 = {each.group for each in checked.run.factors if each.species == "CO2"}
     emitting = (each for each in checked.fires if each.factor_group in with_co2 and not each.is_soil)
-    disputed = sorted({each.category for each in emitting if (each.category, each.fire_type) in unlike})
+    kinds = {(each.category, each.fire_type) for each in emitting} & memo_in.keys()
+    disputed = [
+        f"the CO2 of {listing(categories)} is a memo item in {system}, but counts in the total in {other}"
+        for system, other in (("crt", "ipcc2006"), ("ipcc2006", "crt"))
+        if (categories := sorted({kind[0] for kind in kinds if memo_in[kind] == system}))
+    ]
     if not disputed:
         return True, "The reporting systems ipcc2006 and crt agree on which CO2 is a memo item."
     detail = (
-        f"The reporting systems ipcc2006 and crt disagree on whether the CO2 of {listing(disputed)} is a memo item,"
-        f" so their tables have different totals. The national total follows {reporting.total_system}."
+        f"The two reporting systems have different totals: {'; '.join(disputed)}."
+        f" The national total follows {reporting.total_system}."
     )
     if reporting.system:
         return True, detail
     return (
         False,
-        f'{detail} Use matching codes in both systems, or add system = "{reporting.total_system}" under [reporting].',
+        f'{detail} To choose the system for the national total, add system = "ipcc2006" or system = "crt" under'
+        " [reporting]. Or change the codes there, so that both systems treat this CO2 in the same way.",
     )

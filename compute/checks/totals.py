@@ -12,11 +12,13 @@ from fireledger.core.errors import FireledgerError, listing
 from fireledger.core.footprint import tile_in
 from fireledger.core.periods import ANY, Period
 from fireledger.core.territories import territories
+from fireledger.core.text import quoted
 from fireledger.core.units import is_carbon
 
 _NOTABLE_SHARE_BESIDE = 0.05
 _ALL_OF_A_COUNTRY = 0.95
 """Two outlines of one country differ by up to this much."""
+_EXTEND_ZONES = "If these fires are abroad, no action is needed. Otherwise, extend the zones to include them."
 _BESIDE = """
 SELECT country, area_ha, area_ha / (area_ha + coalesce(inside_ha, 0)) AS share
 FROM (SELECT country, sum(outside_beside_ha) AS area_ha FROM piece JOIN piece_coverage ON piece_id = id
@@ -67,7 +69,13 @@ def unestimated_area(checked: CheckedRun) -> Finding:
         return True, "All burned area has an estimate."
     total_ha = sum(reasons.values())
     why = listing(f"{reason} ({area_ha:,.0f} ha)" for reason, area_ha in reasons.items())
-    return checked.share(total_ha) <= NOTABLE_SHARE, f"{checked.amount(total_ha)} have no estimate: {why}."
+    detail = f"{checked.amount(total_ha)} have no estimate: {why}."
+    if checked.share(total_ha) <= NOTABLE_SHARE:
+        return True, detail
+    return False, (
+        f"{detail} The emissions of these fires are missing from the totals. Give the run the missing values,"
+        " or use a method that covers this land. If the land has nothing to burn, no action is needed."
+    )
 
 
 def outside_zones(checked: CheckedRun) -> Finding:
@@ -78,15 +86,15 @@ def outside_zones(checked: CheckedRun) -> Finding:
     if losses:
         lost = listing((f"{row.country} {row.area_ha:,.0f} ha ({row.share:.0%})" for row in losses), len(losses))
         detail += (
-            " These countries share coarse cells with that area,"
-            f" so this much of their burned area may be missing from their totals: {lost}."
+            " Some of that area is in coarse cells on a border or a coast,"
+            f" so it may be missing from the totals of these countries: {lost}."
         )
         if not checked.run.datasets.get("land_cover"):
             detail += " Add a finer map to the run as land_cover, so that no burned area is assigned to the sea."
     is_well = checked.share(area_ha) <= NOTABLE_SHARE
     if not (is_well or losses) and (shares := _countries_in_tiles(checked)):
         return _abroad(detail, shares)
-    return is_well and not losses, detail
+    return (True, detail) if is_well and not losses else (False, f"{detail} {_EXTEND_ZONES}")
 
 
 def _abroad(detail: str, shares: dict[str, float]) -> Finding:
@@ -96,7 +104,8 @@ def _abroad(detail: str, shares: dict[str, float]) -> Finding:
     if short := [text for each, text in partial.items() if shares[each] < _ALL_OF_A_COUNTRY * (1 - lakes[each])]:
         return (
             False,
-            f"{detail} Some of these fires may be inside the country, because the zones cover only {listing(short)}.",
+            f"{detail} Some of these fires may be inside the country, because the zones cover only {listing(short)}."
+            f" {_EXTEND_ZONES}",
         )
     detail += f" The files are tiles that extend beyond {listing(shares)}, so these fires are assumed to be abroad."
     for country, text in partial.items():
@@ -136,22 +145,40 @@ def emission_factors(checked: CheckedRun) -> Finding:
     """A species that some of the dry matter has no factor for would be totalled short."""
     used = _by_factor_group(checked.fires)
     factors = {(factor.group, factor.species): factor for factor in checked.run.factors}
-    total_t, lacking = sum(each.dry_matter_t for each in used.values()), []
+    total_t = sum(each.dry_matter_t for each in used.values())
+    absent, partial, groups = list[str](), list[str](), set[str]()
     for species in dict.fromkeys(species for _, species in factors):
         for group, mass in used.items():
             if mass.lacks_mce and (factor := factors.get((group, species))) and factor.slope_g_kg:
                 raise FireledgerError(
                     f"the {species} factor of {group} needs a modified combustion efficiency (MCE),"
-                    " which the method does not give."
+                    " which the method does not give.",
+                    "Give that species a constant factor, which does not depend on the MCE.",
                 )
-        if short_t := sum(mass.dry_matter_t for group, mass in used.items() if (group, species) not in factors):
-            lacking.append(f"{species} ({short_t / total_t:.1%})")
-    if lacking:
-        return False, (
-            "Some of the dry matter has no emission factor for these species,"
-            f" so their totals leave out this share of it: {listing(lacking, 12)}."
+        lacking = [group for group in used if (group, species) not in factors]
+        if short_t := sum(used[group].dry_matter_t for group in lacking):
+            groups.update(lacking)
+            if len(lacking) == len(used):
+                absent.append(species)
+            else:
+                partial.append(f"{species} ({short_t / total_t:.1%})")
+    if not groups:
+        return True, "All dry matter has a factor for every species."
+    findings = []
+    if partial:
+        findings.append(
+            "The totals of these species are too low,"
+            f" because this share of the dry matter has no emission factor: {listing(partial, 12)}."
         )
-    return True, "All dry matter has a factor for every species."
+    if absent:
+        findings.append(
+            f"These species are not estimated, because no fire has an emission factor for them: {listing(absent, 12)}."
+        )
+    return False, (
+        f"{' '.join(findings)} Factors are missing for {listing(map(quoted, sorted(groups)))}. Add them to the stratum"
+        " or to the run's table of factors, or choose another set with the setting emission_factors."
+        " If you do not need these species, no action is needed."
+    )
 
 
 def carbon_balance(checked: CheckedRun) -> Finding:
@@ -184,4 +211,9 @@ def carbon_balance(checked: CheckedRun) -> Finding:
     detail = (
         f"{gases} contain {ratio:.1%} of the carbon burned, with a carbon fraction of {fraction:g} in the dry matter."
     )
-    return ratio <= 1 + slack and (ratio >= 1 - _CARBON_SLACK or not has_co2), detail
+    if ratio <= 1 + slack and (ratio >= 1 - _CARBON_SLACK or not has_co2):
+        return True, detail
+    return False, (
+        f"{detail} That is too {'much' if ratio > 1 else 'little'}, so the emissions may be wrong."
+        " Check the emission factors of these gases, and the parameter carbon_fraction."
+    )

@@ -182,7 +182,9 @@ class Aggregate:
                     burned_ha, vegetated_ha = 0.0, None
                 elif dry_matter_t[i]:
                     raise FireledgerError(
-                        f"the method burns {fuel.name} in {name}, but gives no emission factors for it."
+                        f"the method burns {fuel.name} in {name}, but gives no emission factors for it.",
+                        "If the method is your own, give that fuel a group of factors. Otherwise,"
+                        " report this as a bug.",
                     )
 
     def cells(self, ids: Mapping[int, int]) -> Iterator[CellSums]:

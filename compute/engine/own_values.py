@@ -54,9 +54,9 @@ def with_given_fuel(burn: Burn, given_t_ha: FloatArray, categories: IntArray) ->
         number, category, chosen = kind // len(CATEGORIES), CATEGORIES[kind % len(CATEGORIES)], rows[kinds == kind]
         own = burn.classes[number]
         if (main := mains[number]) is None or ((mce := fuels[main].mce) is not None and np.isnan(mce[chosen]).any()):
+            what = f'the stratum "{own.name}"' if own.is_stratum else f'the category "{category}"'
             raise InputError(
-                f"its table gives dry matter for {own.name if own.is_stratum else category},"
-                " which has no emission factors.",
+                f"the table that it uses as burned_area gives dry matter for {what}, which has no emission factors.",
                 'Give those rows a stratum with factors, and use method = "ipcc2006".',
             )
         index[chosen] = len(classes)

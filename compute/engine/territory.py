@@ -43,7 +43,7 @@ def burn_anywhere(method: Method[Any], pixels: Pixels, latitudes: tuple[float, .
 def unknown_climate(method: Method[Any], country: str) -> InputError:
     shares = territories().get(country, WORLD).climate_shares
     bands = listing(f"{share:.0%} {band}" for band, share in shares.items() if share >= 0.005) or "not known"
-    cause = f"its result depends on where in {country} the fires were, but its table does not give that."
+    cause = f"the result depends on where in {country} the fires were, but the table of burned area does not say."
     if CLIMATE_ZONE in method.inputs and CLIMATE_ZONE.name not in method.given:
         return InputError(
             f"{cause} The climate of {country} is {bands}.",

@@ -17,7 +17,7 @@ def refuse_unread(given: frozenset[str], names: Iterable[str]) -> None:
     if unread := [name for name in names if name in given]:
         raise InputError(
             f'with fuel = "regional", the method does not use {listing(unread)}.',
-            "Remove that from the run's inputs, or remove fuel from its parameters.",
+            f"Remove {listing(unread)} from the run's inputs, or remove fuel from its parameters.",
         )
 
 

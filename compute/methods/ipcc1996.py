@@ -134,7 +134,10 @@ class Ipcc1996(Method[Ipcc1996Parameters]):
     def _refuse_unused(self) -> None:
         """What a user stated and nothing reads would leave a default in force unseen."""
         if self.parameters.savanna_classes != _SAVANNA_CLASSES and "land_cover" not in self.given:
-            raise InputError("savanna_classes is set, but the run has no land cover.", "Add land_cover to its inputs.")
+            raise InputError(
+                "savanna_classes is set, but the run has no land cover.",
+                "Add land_cover to the run's inputs, or remove savanna_classes.",
+            )
         if self.parameters.dead_carbon_fraction != _DEAD_CARBON_FRACTION and "dead" not in self._fuels:
             raise InputError(
                 "dead_carbon_fraction is set, but the run does not separate dead fuel from living fuel.",

@@ -220,7 +220,7 @@ class Ipcc2006(Method[Ipcc2006Parameters]):
             if not is_read and (idle := stated & settings):
                 raise InputError(
                     f'"{min(idle)}" has no effect without the input {needed}.',
-                    f"Add {needed} to the inputs, or remove what depends on it.",
+                    f'Add {needed} to the inputs, or remove "{min(idle)}".',
                 )
 
 

@@ -163,7 +163,9 @@ class ItoPenner(Method[ItoPennerParameters]):
             )
         if "leaf" in given and parameters.includes_leaves:
             raise InputError(
-                "leaves would be counted twice: in leaf, and in wood_biomass.", "Remove leaf from the inputs."
+                "leaves would be counted twice: the run has the input leaf,"
+                " and includes_leaves = true says that wood_biomass includes them too.",
+                "Remove leaf from the inputs, or set includes_leaves = false if wood_biomass has no leaves.",
             )
         self._completeness = {row.key: row.number("fraction") for row in tables["combustion"]}
         rows = [tables["tree_ratios"].row(igbp) for igbp in range(len(IGBP) + 1)]

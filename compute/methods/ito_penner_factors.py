@@ -40,7 +40,7 @@ def all_factors(constants: Table, lines: Table) -> list[Factor]:
     for row in lines:
         if fold(row["species"]) not in known:
             raise InputError(
-                f'{row.origin}: only grassland has a factor for "{row["species"]}".',
+                f'{row.origin}: only grassland has a factor for "{row["species"]}", but all vegetation needs one.',
                 suggest(row["species"], (each["species"] for each in constants))
                 + ' A new species also needs rows in the table "emission_factors".',
             )

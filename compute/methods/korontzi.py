@@ -160,10 +160,13 @@ class Korontzi(Method[KorontziParameters]):
     def __init__(self, parameters: KorontziParameters, tables: Mapping[str, Table], given: frozenset[str]) -> None:
         super().__init__(parameters, tables, given)
         if parameters.ndvi_months < 12 and "ndvi" not in given:
-            raise InputError("ndvi_months is set, but the run has no NDVI.", "Add ndvi to its inputs.")
+            raise InputError(
+                "ndvi_months is set, but the run has no NDVI.", "Add ndvi to the run's inputs, or remove ndvi_months."
+            )
         if ("green_grass" in given) != ("dry_grass" in given):
             raise InputError(
-                "the mean load of grass includes both green and dry grass, so it cannot replace only one of them.",
+                "the run has only one of the inputs green_grass and dry_grass. The default load is for both together,"
+                " so it cannot replace only one of them.",
                 "Give both as inputs, or neither.",
             )
         rows = [tables["mean_fuel"].row(name) for name in _ECOSYSTEMS]

@@ -170,7 +170,11 @@ class Lu(Method[LuParameters]):
         if per == "dry matter":
             return factor
         if per != "carbon":
-            raise InputError(f'{row.origin}: a factor cannot be per "{per}".', 'Write "carbon" or "dry matter".')
+            found = f'has the unknown value "{per}"' if per else "is empty"
+            raise InputError(
+                f'{row.origin}: the column "per" {found}.',
+                'Write "carbon" or "dry matter" in it, to say what the factor is per kg of.',
+            )
         g_kg_carbon, source, carbon_fraction = factor.intercept_g_kg, factor.source, self.parameters.carbon_fraction
         if deviations := _DEVIATIONS[self.parameters.estimate]:
             g_kg_carbon = max(g_kg_carbon + deviations * row.number("sd_g_kg"), 0)

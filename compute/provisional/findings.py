@@ -40,7 +40,9 @@ def check(context: Context, record: Record, calibrations: Mapping[str, Calibrati
     for country in countries:
         calibration, found = calibrations[country], []
         if row := errors.get(country):
-            error = f"With each of {row.years} years left out in turn, the predicted area is {row.lowest:.2f} to"
+            error = (
+                f"In a test that predicts each of {row.years} years from the others, the area is {row.lowest:.2f} to"
+            )
             found.append((True, f"{error} {row.highest:.2f} times the mapped area."))
             if row.outside is not None:
                 outside = f"{row.outside:.0%} of the detections are over {SCAR_PIXELS} pixels from a mapped scar."
@@ -55,12 +57,19 @@ def check(context: Context, record: Record, calibrations: Mapping[str, Calibrati
         if told := [text for is_well, text in found if number < _MOST_COUNTRIES or not is_well]:
             findings.append((all(is_well for is_well, _ in found), f"{country}: {' '.join(told)}"))
     if run.settings.adjust_area or (run.added_area != "none" and "active_fires" in run.inputs):
-        findings.append((False, "The ratios use only the map, without the run's added or adjusted area."))
+        findings.append(
+            (False, "Provisional areas are calibrated on the map alone, without the run's added or adjusted area.")
+        )
     query = "SELECT sum(unestimated_ha) / nullif(sum(burned_ha), 0) FROM provisional_activity WHERE run = %s"
     ((unestimated,),) = connection.execute(query, [run.name])
     if unestimated:
         findings.append((unestimated <= NOTABLE_SHARE, f"{unestimated:.1%} of the provisional area has no emissions."))
     status = all(is_well for is_well, _ in findings)
+    if not status:
+        advice = (
+            "This affects only the provisional months. Add any missing files, or wait for the maps of those months."
+        )
+        findings.append((False, advice))
     return Check(PROVISIONAL, "pass" if status else "warn", " ".join(text for _, text in findings))
 
 
@@ -71,14 +80,17 @@ def _of_periods(record: Record, estimated: set[Period]) -> Iterator[Finding]:
     else:
         yield True, f"No month after {periods.last} has a provisional estimate."
     if missing := [month for month in periods.after if month not in periods.days]:
-        yield False, f"The files of active fires lack {describe(missing)}, so there is no estimate."
+        yield False, f"The files of active fires lack {describe(missing)}, so those months have no estimate."
     days = {month: len(periods.days[month]) for month in periods.after if month in periods.days}
     if partial := [month for month in days if days[month] < len(month.days)]:
         held = listing(f"{days[month]} of the {len(month.days)} days of {month}" for month in partial)
         yield partial == periods.after[-1:], f"The active fires cover {held}."
     reached = {*periods.days, *(Period(month.year) for month in periods.days)}
     if unused := [period for period in periods.held if period in reached and period not in periods.with_both]:
-        yield True, f"The ratios leave out {describe(unused)}, which the map or the active fires cover only in part."
+        yield (
+            True,
+            f"The calibration leaves out {describe(unused)}, which the map or the active fires cover only in part.",
+        )
     if record.elsewhere:
         yield True, f"Not used: {count(record.elsewhere, 'detection')} outside the zones or the mapped land."
 
@@ -104,7 +116,11 @@ def _of_satellites(calibration: Calibration, record: Record, days: Mapping[Perio
             continue
         with_fire = [month for month in days if days[month] and calibration.detections.get(month)]
         if absent := [month for month in with_fire if not spanned[month] <= satellites.working_days(name, month)]:
-            yield True, f"{label} has no detections in all or part of {describe(absent)}, so it is not averaged there."
+            yield (
+                True,
+                f"{label} has no detections in all or part of {describe(absent)},"
+                " so the estimate for that time does not use it.",
+            )
         for month in days:
             for pause in (each for each in satellites.silences(name, month) if each.is_pause):
                 first, last = (date(month.year, 1, 1) + timedelta(pause.days[end] - 1) for end in (0, -1))

@@ -49,7 +49,9 @@ class KeptResults:
             pass
         held |= dict(context.connection.execute(query, [self.run_id, [each for each in digests if each not in held]]))
         if held.keys() != set(digests):
-            raise FireledgerError("the database lost some results, so the run was not published.", "Run again.")
+            raise FireledgerError(
+                "the database lost some results, so the run was not published.", "Run the command again."
+            )
         return [held[digest] for digest in digests]
 
 

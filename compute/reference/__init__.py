@@ -1,7 +1,7 @@
 """What a run's reference sample says of its burned area: the estimates, and the errors of area that follow."""
 
 import math
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
@@ -12,7 +12,7 @@ from fireledger.compute.reference.land import Mapped, land_blocks, map_of
 from fireledger.compute.reference.points import read_points
 from fireledger.compute.reference.strata import SampledYear
 from fireledger.core.classes import ADDED
-from fireledger.core.errors import InputError, concerning, listing
+from fireledger.core.errors import InputError, concerning
 from fireledger.core.progress import count
 
 _FEWEST_OMITTED = 10
@@ -74,6 +74,12 @@ class SampleResults:
     """What weakens an estimate."""
 
 
+def clauses(parts: Iterable[str], most: int = 12) -> str:
+    """As `listing`, for parts that have commas."""
+    texts = list(parts)
+    return "; ".join(texts[:most]) + (f"; and {len(texts) - most} more" if len(texts) > most else "")
+
+
 def estimate_areas(context: Context, run_id: int, plan: Plan) -> SampleResults:
     """For each country and year that the sample allows. The plan's pieces must be stored."""
     results, dataset = SampleResults(), context.stored.inputs.get("reference")
@@ -86,6 +92,7 @@ def estimate_areas(context: Context, run_id: int, plan: Plan) -> SampleResults:
             " so those fires would be counted twice.",
             'Set added_area = "none", or remove adjust_area.',
         )
+    flawed = []
     for year, points in read_points(context.connection, dataset).items():
         if year not in {period.year for period in plan.held}:
             results.unused.append(f"{count(len(points), 'point')} of {year}, a year that is not in the run")
@@ -95,13 +102,14 @@ def estimate_areas(context: Context, run_id: int, plan: Plan) -> SampleResults:
         results.unused.extend(f"in {year}, {each}" for each in sampled.left_out())
         for country in sampled.countries:
             if flaw := sampled.flaw(country):
-                results.unused.append(f"all of {country} in {year}, where {flaw}")
+                flawed.append(f"all of {country} in {year}, where {flaw}")
             else:
                 _add_estimate(results, context, run_id, plan, sampled, country, year)
+    results.unused[:0] = flawed  # the largest losses come first
     if adjust and not any(each.scale for each in results.estimates):
         reasons = results.unused if not results.estimates else ["the map or the sample has no fire"]
         raise InputError(
-            f'"{dataset.name}" gives no estimate, so the area cannot be adjusted. Left out: {listing(reasons)}.',
+            f'"{dataset.name}" gives no estimate, so the area cannot be adjusted. Left out: {clauses(reasons, 6)}.',
             "Correct the sample, or remove adjust_area until the sample is ready.",
         )
     return results

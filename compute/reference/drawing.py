@@ -90,7 +90,8 @@ def allocate(areas_ha: Mapping[MapStratum, float], points: int, burned_share: fl
     """Countries share the points by their land, and each gives `burned_share` of its own to its burned land."""
     if points < (fewest := LEAST_POINTS * len(areas_ha)):
         raise InputError(
-            f"its {len(areas_ha)} strata need at least {fewest} points.", "Ask for more points with --points."
+            f"the sample has {len(areas_ha)} strata, which need at least {fewest} points.",
+            "Ask for more points with --points.",
         )
 
     def weight(stratum: MapStratum) -> float:

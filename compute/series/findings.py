@@ -34,10 +34,19 @@ def _whole(joined: Joined) -> Check:
     findings += [f"some of {name} in {_years(years)}" for name, years in partial.items()]
     gases = set[str]().union(*(part.gases for part in joined.parts.values()))
     used = {term.run for each in joined for term in each.share.terms}
-    findings += [f'{gas} of "{run}"' for run in sorted(used) for gas in sorted(gases - joined.parts[run].gases)]
-    detail = f"Not estimated: {listing(findings, 12)}." if findings else f"All of {_years(joined.years)} is estimated."
+    findings += [
+        f'{gas} of the part "{run}"' for run in sorted(used) for gas in sorted(gases - joined.parts[run].gases)
+    ]
+    detail = f"All of {_years(joined.years)} is estimated."
+    if findings:
+        detail = f"These emissions are not estimated, so they are missing from the totals: {listing(findings, 12)}."
     if minor:
         detail += f" Also not estimated, and under 1% of the dry matter: {listing(minor, 12)}."
+    if findings:
+        detail += (
+            " Add the missing data to a part. For a year without any value, you can also use the setting gaps,"
+            " or declare a notation key under [reporting.notation]."
+        )
     return Check("series_whole", "warn" if findings else "pass", detail)
 
 
@@ -75,7 +84,8 @@ def _consistent(joined: Joined) -> Check:
         "series_consistent",
         "warn",
         f"The source changes without scaling, which can look like a trend: {listing(breaks)}."
-        ' Add splice = "overlap" to the later part. That needs fires in a year that both parts cover.',
+        ' Add splice = "overlap" to the part that is listed later in the inventory.'
+        " That needs fires in a year that both parts cover.",
     )
 
 
@@ -90,12 +100,15 @@ def _ratios(joined: Joined) -> Check:
         findings += [f"{subject} {each.doubt}"] if each.doubt else []
     for country, year in sorted({each[:2] for each in joined if each.share.technique != "calculated"}):
         if (territory := territories().get(country)) and territory.is_unusual(areas_ha[country, year], 0, None):
-            findings.append(f"{country} burns {areas_ha[country, year]:,.0f} ha in {year} ({territory.usual_burning})")
+            findings.append(
+                f"{country} burns {areas_ha[country, year]:,.0f} ha in {year} (usually {territory.usual_burning})"
+            )
     if findings:
         return Check(
             "series_ratios",
             "warn",
-            f"Check the units, and which fires each part includes: {listing(dict.fromkeys(findings))}.",
+            f"Some scaled or filled values may be wrong: {listing(dict.fromkeys(findings))}. Check the units,"
+            " and which fires each part includes.",
         )
     return Check(
         "series_ratios",
@@ -120,20 +133,21 @@ def _left_out(joined: Joined) -> Check:
     advice = []
     if zeroed := {each.year for each in joined.left_out if each.share.size and _yields_to_no_fire(joined, each)}:
         advice.append(
-            f"In {_years(zeroed)} the part that is used has no such fires. If they are missing from that part,"
-            " limit its years."
+            f"In {_years(zeroed)} the part that is used has no fires in those reporting rows."
+            " If the fires are missing from that part, leave those years out of its setting years."
         )
     if lost := [row for each in joined.left_out for row in each.lost]:
         strata = (f"{row.stratum} in {row.regions[0]}" if row.regions else row.stratum for row in lost)
         size = _size(sum(row.burned_ha for row in lost), sum(row.dry_matter_t for row in lost))
         advice.append(
             f"The part that is used has no fires of {listing(sorted(set(strata)))} ({size}). If they are additional"
-            " fires, put all strata and regions of a row in one table. If they are the same fires, limit the years of"
-            " the later part."
+            " fires, put all strata and regions of a row in one table. If they are the same fires,"
+            " limit the years of the part that is listed later."
         )
     if any(each.left_out == OVERLAPPING for each in joined.left_out):
         advice.append(
-            "State which type of fire or crop each table contains, or limit the later part with the setting categories."
+            "State which type of fire or crop each table contains,"
+            " or add the setting categories to the part that is listed later."
         )
     return Check("series_left_out", "warn" if advice else "pass", " ".join([detail, *advice]))
 

@@ -29,7 +29,7 @@ from fireledger.core.errors import InputError, concerning
 from fireledger.core.periods import Period, describe
 
 OVERLAPPING = "its fires cannot be separated from those of another part"
-SPLIT = "another part gives its rows, but without some of its strata or regions"
+SPLIT = "another part is used for the same reporting rows, but lacks some of these strata or regions"
 
 
 class Placed(NamedTuple):
@@ -163,7 +163,7 @@ class Joined:
                         lost = (
                             [] if any(part.splice for part in uses) else self._lost((country, category), share, taken)
                         )
-                        reason = SPLIT if lost else "another part gives its rows"
+                        reason = SPLIT if lost else "another part is used for the same reporting rows"
                     found.append(Placed(country, year, category, share, reason, lost))
         return found
 

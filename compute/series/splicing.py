@@ -121,7 +121,7 @@ def _spliced(part: SeriesPart, shares: list[Share], pairs: dict[int, _Pair], yea
             ratio=_mean_ratios([(y.terms, x.terms) for y, x in burning.values()])[AREA],
             relative_sd=spread[0],
             error_source=spread[1],
-            doubt=f"has {listing(sorted(more))} fires, but is scaled to values that do not include such fires"
+            doubt=f"has {listing(sorted(more))} fires, but is scaled to values that do not include that type of fire"
             if (more := types[0] - types[1])
             else "",
         )

@@ -113,7 +113,9 @@ def _uses(path: Path) -> list[Use]:
             if amount is None or amount < 0:
                 raise InputError("the use is missing or negative.", "Enter a use of 0 or more, or remove the row.")
             if developed and developed.lower() not in _YES_OR_NO:
-                raise InputError(f'developed cannot be "{developed}".', "Write yes or no, or leave it empty.")
+                raise InputError(
+                    f'the column "developed" cannot be "{developed}".', "Write yes or no, or leave it empty."
+                )
             is_developed = _YES_OR_NO.get(developed.lower(), _is_developed(code))
             use = Use(code, BIOFUELS[number - 1], year, amount * _tonnes_in(unit), is_developed)
             if uses.setdefault(use[:3], use) is not use:
@@ -136,7 +138,7 @@ def _drivers(path: Path) -> dict[tuple[str, str, int], float]:
     if not any(map(sheet.has, _DRIVERS)):
         raise InputError(
             f'{sheet.name} has no column "population" or "crop production".',
-            "Add such a column, or rename an existing one.",
+            "Add one of these columns, or rename an existing one.",
         )
     drivers: dict[tuple[str, str, int], float] = {}
     for name in filter(sheet.has, _DRIVERS):

@@ -46,8 +46,9 @@ def read_daily(
         return Daily(fires=fires) if daily or fires else None
     choices = [name for name, kind in dataset_kinds.items() if kind == "active_fires"]
     if daily not in (*choices, EVEN):
+        fix = suggest(daily, [*choices, EVEN]) if choices else f'Add one, or write daily = "{EVEN}" for equal shares.'
         raise InputError(
             f'daily = "{daily}" does not name a dataset of active fires.',
-            f"{suggest(daily, [*choices, EVEN])} For the dates of the burned area itself, write daily = true.",
+            f"{fix} For the dates of the burned area itself, write daily = true.",
         )
     return Daily(True, daily if daily in choices else None)

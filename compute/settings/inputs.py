@@ -100,9 +100,8 @@ def _constant(wanted: Input, value: object, carbon_fraction: float, datasets: li
     amount *= conversion(unit or wanted.unit, wanted.unit, carbon_fraction)
     lowest, highest = possible_range(wanted)
     if not (lowest <= amount <= highest and math.isfinite(amount)):
-        raise InputError(
-            f'"{text}" is outside the possible range.', f"Give a value from {lowest:g} to {highest:g} {wanted.unit}."
-        )
+        allowed = f"from {lowest:g} to {highest:g}" if math.isfinite(highest) else f"of at least {lowest:g}"
+        raise InputError(f'"{text}" is outside the possible range.', f"Give a value {allowed} {wanted.unit}.")
     return amount
 
 

@@ -104,7 +104,7 @@ class CellNotationRow(NamedTuple):
 
 def _listed_keys(text: str) -> str:
     if not (keys := set(text.replace(" ", "").split(","))) <= {*NOTATION_KEYS}:
-        raise ValueError('Give NO, NE, NA, IE, C or FX, or several, as "IE,NO"')
+        raise ValueError('Give NO, NE, NA, IE, C or FX, or several, such as "IE,NO"')
     return ",".join(sorted(keys))
 
 

@@ -35,6 +35,7 @@ _COMPLETE_IN_PART = f"SELECT country, year, month FROM partial_month_coverage WH
 _MAPPED_IN_PART = "SELECT DISTINCT year, month FROM partial_month_coverage WHERE run = %(run)s"
 _PARTIAL = "SELECT year, month, dates FROM partial_months WHERE run = %(run)s AND year = ANY(%(years)s) ORDER BY 1, 2"
 _DATES = f"SELECT DISTINCT date, year, month FROM day_detail WHERE {CHOSEN} ORDER BY 1, 2, 3"
+_SEE_FACTORS = "The check emission_factors, in the view quality_checks, says which factors to add."
 _FACTORS = "SELECT species, factor_group, intercept_g_kg, slope_g_kg FROM emission_factors WHERE run = %(run)s"
 _PARTLY_REACHED = f"SELECT DISTINCT country FROM coverage_by_country_year WHERE {CHOSEN} AND is_short(reach)"
 _FILLED = f"SELECT DISTINCT year FROM activity_detail WHERE {CHOSEN} AND technique <> 'calculated'"
@@ -205,7 +206,10 @@ class Selection:
         gaps = []
         whole = set(filter(self.covers_all_land, months)) if self.request.by_day else self._complete_months
         if short := months - whole:
-            gaps.append(f"The burned-area data are missing or incomplete for {describe(short)}.")
+            gaps.append(
+                f"The burned-area data are missing or incomplete for {describe(short)}."
+                " The totals lack those fires until you add the data."
+            )
         partial = {Period(year, month): len(dates) for year, month, dates in self.rows(_PARTIAL)}
         if parts := [f"{days} days of {month}" for month, days in partial.items() if month in months]:
             gaps.append(f"The burned-area data cover only {listing(parts)}.")
@@ -218,15 +222,26 @@ class Selection:
         gaps = []
         if in_part := sorted(country for (country,) in self.rows(_PARTLY_REACHED)):
             effect = " A model will treat the rest as having no fire." if self.request.model else ""
-            gaps.append(f"The burned-area data cover only part of {listing(in_part)}.{effect}")
+            gaps.append(
+                f"The burned-area data cover only part of {listing(in_part)}.{effect} For national totals,"
+                " add data for the rest."
+            )
         if unestimated_ha := sum(row.unestimated_ha for row in self._burned):
-            gaps.append(f"{unestimated_ha:,.1f} ha burned but have no estimate.")
+            gaps.append(
+                f"{unestimated_ha:,.1f} ha burned but have no estimate. Their emissions are missing from the totals."
+                " The view unestimated_area gives the reasons."
+            )
         if not self.request.model:  # a model's file has no such gap, and notes what it does about them
             if lacking := sorted(each for each in self.bases if 0 < self.share_without_factor(each) < 1):
-                gaps.append(f"Some of the dry matter has no emission factor for {listing(lacking, len(lacking))}.")
+                shares = ", ".join(f"{each} ({self.share_without_factor(each):.1%} of it)" for each in lacking)
+                gaps.append(
+                    f"Some of the dry matter has no emission factor for {shares}, so those totals are too low."
+                    f" {_SEE_FACTORS}"
+                )
             if lacking := [species for species in self.bases if not self.is_estimated(species)]:
                 gaps.append(
                     f"No fire has an emission factor for {listing(lacking, len(lacking))}, so there is no estimate."
+                    f" {_SEE_FACTORS}"
                 )
         if filled := [Period(year) for (year,) in self.rows(_FILLED)]:
             gaps.append(f"Some values for {describe(filled)} are scaled or filled. See the view series_years.")

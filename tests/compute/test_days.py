@@ -132,7 +132,7 @@ def test_a_source_without_days_is_refused_unless_even_shares_are_asked_for(cells
     cells.run["daily"] = "even"
     cells.update()
     assert by_day(cells) == approx({f"2020-09-{day:02}": 35 for day in range(1, 31)})
-    assert "7,350 t (100.0%) by even shares" in cells.check("daily_shares")[1]
+    assert "7,350 t (100.0%) by equal shares" in cells.check("daily_shares")[1]
 
 
 @pytest.mark.parametrize(
@@ -166,7 +166,7 @@ def test_detections_of_the_cell_then_of_the_country_then_even_shares(cells):
     assert cells.check("daily_shares") == (
         "pass",
         "Dry matter is shared among days: 6,300 t (85.7%) by detections in the cell;"
-        " 630 t (8.6%) by detections in the country; 420 t (5.7%) by even shares.",
+        " 630 t (8.6%) by detections in the country; 420 t (5.7%) by equal shares.",
     )
 
 

@@ -167,7 +167,7 @@ def test_splitting_a_table_by_rows_and_years_changes_nothing(work, seed):
 def test_fires_that_yield_to_a_zero_are_left_out_aloud(work):
     joined(work, ["a", "b"], a="year,stratum,area 2019,pine,10 2020,pine,0", b="year,stratum,area 2020,pine,70")
     status, detail = work.check("series_left_out", "all")
-    assert status == "warn" and "In 2020 the part that is used has no such fires" in detail
+    assert status == "warn" and "In 2020 the part that is used has no fires in those reporting rows" in detail
 
 
 def test_fires_that_cannot_be_told_apart_are_left_out_aloud(work):

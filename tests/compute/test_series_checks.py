@@ -17,7 +17,9 @@ def test_an_outlier_an_empty_year_and_old_land_cover(work):
     checks = series(work, {2014: 4, 2015: 0, 2016: 6, 2017: 5, 2018: 50, 2019: 5, 2020: 5})
     assert checks["unusual_years"] == (
         "warn",
-        "The burned area is very different from that of the other years: ZMB in 2018 (10 times its median).",
+        "The burned area is very different from that of the other years: ZMB in 2018 (10 times the median year)."
+        " Check those years for missing or repeated data, and for a wrong unit. If the area is right,"
+        " no action is needed.",
     )
     assert "Nothing burned anywhere in 2015" in checks["years_without_fire"][1]
     assert "The fires of 2014 use the land cover of 2020" in checks["land_cover_age"][1]

@@ -126,7 +126,7 @@ def test_the_climate_is_the_countrys_only_where_that_is_plain(work):
     work.top["reporting"] = {"fire_type": {"forest": "wildfire"}}
     open_climate, lost = map(str, work.try_update().errors)
     assert "68% boreal" in open_climate and "climate_zone" in open_climate
-    assert '"oak" is not a stratum of the project (nor are "fir"' in lost
+    assert '"oak" is not a stratum of the project. These are not known either: "fir"' in lost
     assert work.dry_matter("run = 'own'") == approx(100 * PINE_T_HA)
     assert work.dry_matter("run = 'stated'") == approx(111 * 52.8)  # the row of wildfires
     assert "111 ha of forest (pine)" in work.check("strata_used", "stated")[1]
@@ -208,7 +208,12 @@ def test_a_series_is_joined_marked_kept_up_to_date_and_frozen(work):
     )
     assert marks == {1990: "overlap", 1991: "interpolated", 2001: "calculated"}
     assert rows_of(work, "national", 1989)["4(IV).A.1.b", "CH4"] == "NE"
-    assert work.check("series_whole", "national") == ("warn", "Not estimated: forest in 1989 (4(IV).A.1.b).")
+    assert work.check("series_whole", "national") == (
+        "warn",
+        "These emissions are not estimated, so they are missing from the totals: forest in 1989 (4(IV).A.1.b). Add"
+        " the missing data to a part. For a year without any value, you can also use the setting gaps,"
+        " or declare a notation key under [reporting.notation].",
+    )
 
     query = "SELECT percent FROM uncertainty_by_country_year WHERE (run, year, species, approach) = (%s, %s, 'N2O', %s)"
     spread = 0.5**0.5 / 2  # of 1.5 and 2.5

@@ -80,7 +80,7 @@ def test_land_that_was_not_seen_is_told_beside_the_number(work, serve):
     assert "cover as little as 66.7 % of the land" in said
     assert "In 2020-08, up to 25 % of the land was not observed" in said
     assert work.check("unobserved_area")[0] == "warn"
-    assert "2.1% of ZMB. In the fire season: 25.0% of ZMB" in work.check("unobserved_area")[1]
+    assert "2.1% of ZMB. In the fire season, they have none for 25.0% of ZMB" in work.check("unobserved_area")[1]
     assert site.amount(region="East") == "no data"
     assert [site.amount(cell=f"{x},-15.1") for x in (20.6, 22.1)] == ["none estimated", "no data"]
 

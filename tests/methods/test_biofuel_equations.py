@@ -157,7 +157,7 @@ def test_a_driver_of_zero_is_named(read):
         ("table", USE + "ZMB,dung,,1,t,", "does not have four digits"),
         ("table", USE + "ZMB,dung,2000,,t,", "use is missing or negative"),
         ("table", USE + "ZMB,dung,2000,-1,t,", "use is missing or negative"),
-        ("table", USE + "ZMB,dung,2000,1,t,partly", "developed cannot be"),
+        ("table", USE + "ZMB,dung,2000,1,t,partly", '"developed" cannot be'),
         ("table", USE + "ZMB,dung,2000,1,t,\nZambia,Dung,2000,2,t,", "line 3: an earlier row has the same"),
         ("drivers", "country,year,people\nZMB,2000,5", 'no column "population"'),
         ("drivers", DRIVERS + "ZMB,2000,10,\nZMB,2000,5,", "line 3 gives a second value of population for ZMB"),

@@ -9,7 +9,8 @@ JOIN ledger.run_check c USING (run_id)
 UNION ALL
 SELECT r.run, 'files_loaded',
        CASE WHEN failed.files IS NULL THEN 'pass' ELSE 'fail' END,
-       coalesce('These files failed to load, so the run leaves them out or uses an earlier version: ' || failed.files,
+       coalesce('These files failed to load, so the run leaves them out or uses an earlier version: ' || failed.files
+                || '. Correct the errors that the view files shows, and run: fireledger update',
                 'Every file of its datasets loaded.')
 FROM runs r,
 LATERAL (
@@ -22,7 +23,8 @@ WHERE NOT :frozen
 UNION ALL
 SELECT r.run, 'inputs_current',
        CASE WHEN changed.datasets IS NULL THEN 'pass' ELSE 'warn' END,
-       coalesce('These datasets have changed since the run was computed: ' || changed.datasets,
+       coalesce('These datasets have changed since the run was computed: ' || changed.datasets
+                || '. To bring the results up to date, run: fireledger update',
                 'The run was computed from the files that are loaded now.')
 FROM runs r,
 LATERAL (
