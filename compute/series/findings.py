@@ -39,7 +39,7 @@ def _whole(joined: Joined) -> Check:
     ]
     detail = f"All of {_years(joined.years)} is estimated."
     if findings:
-        detail = f"These emissions are not estimated, so they are missing from the totals: {listing(findings, 12)}."
+        detail = f"The totals have no estimate for {listing(findings, 12)}."
     if minor:
         detail += f" Also not estimated, and under 1% of the dry matter: {listing(minor, 12)}."
     if findings:

@@ -54,7 +54,11 @@ def test_eleven_months_are_an_incomplete_year(work):
         work.raster(f"burned/burn_2020-{month:02}.tif", [0])
     work.update()
     assert work.rows("SELECT DISTINCT months_covered FROM emissions_by_country_year") == [(11,)]
-    assert work.check("months_covered") == ("warn", "The totals do not cover whole years: no data for 2020-03.")
+    assert work.check("months_covered") == (
+        "warn",
+        "The totals do not cover whole years: no data for 2020-03. Add the missing burned-area data,"
+        " or choose complete years with the run's setting years.",
+    )
 
 
 def test_a_month_that_lacks_one_tile_is_incomplete_where_the_tile_is(work):

@@ -131,10 +131,12 @@ def test_no_point_is_dropped_in_silence(work):
     assert work.area_by("country", "year = 2020") == approx({"ZMB": 2600, "ZZZ": 2000})
     assert work.check("sample_points") == (
         "warn",
-        "Left out of the reference sample: 30 points of 1999, a year that is not in the run; in 2020, 1 repeated point;"
+        "These parts of the reference sample are not used to estimate the area:"
+        ' all of ZMB in 2021, where the stratum "ZMB mapped unburned" has 1 labelled point, but needs at least 2;'
+        " 30 points of 1999, a year that is not in the run; in 2020, 1 repeated point;"
         " in 2020, 1 point outside the zones (a.csv, line 34); in 2020, 1 point on unobserved land (a.csv, line 35);"
-        " in 2020, 1 point outside the map (a.csv, line 36); in 2020, 1 point without a label (a.csv, line 33);"
-        ' all of ZMB in 2021, where the stratum "ZMB mapped unburned" has 1 labelled point, but needs at least 2.',
+        " in 2020, 1 point outside the map (a.csv, line 36); in 2020, 1 point without a label (a.csv, line 33)."
+        " Add the missing labels or points, and check the places and years. If you expect this, no action is needed.",
     )
     assert "1,000 ha were never observed" in work.check("sample_strength")[1]
 

@@ -42,7 +42,7 @@ def test_a_zone_without_such_land_keeps_its_area_and_category(table):
     work.update()
     assert work.area_by("(region, category)::text") == approx({'("Côte Est",forest)': 100})
     assert work.dry_matter() == approx(5410)
-    assert "Côte Est (forest)" in work.check("burned_area")[1]
+    assert "has no forest in Côte Est" in work.check("burned_area")[1]
 
 
 def test_a_zone_smaller_than_a_pixel_keeps_its_area(table):

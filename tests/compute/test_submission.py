@@ -129,7 +129,7 @@ def test_the_climate_is_the_countrys_only_where_that_is_plain(work):
     assert '"oak" is not a stratum of the project. These are not known either: "fir"' in lost
     assert work.dry_matter("run = 'own'") == approx(100 * PINE_T_HA)
     assert work.dry_matter("run = 'stated'") == approx(111 * 52.8)  # the row of wildfires
-    assert "111 ha of forest (pine)" in work.check("strata_used", "stated")[1]
+    assert "111 ha of forest (its strata: pine)" in work.check("strata_used", "stated")[1]
     assert work.check("strata_used", "own")[0] == "pass"
     assert work.area_by("region") == {"Yukon": 101, "Québec": 10}
     assert work.rows("SELECT year FROM whole_years WHERE run = 'stated'") == [(2020,)]
@@ -210,7 +210,7 @@ def test_a_series_is_joined_marked_kept_up_to_date_and_frozen(work):
     assert rows_of(work, "national", 1989)["4(IV).A.1.b", "CH4"] == "NE"
     assert work.check("series_whole", "national") == (
         "warn",
-        "These emissions are not estimated, so they are missing from the totals: forest in 1989 (4(IV).A.1.b). Add"
+        "The totals have no estimate for forest in 1989 (4(IV).A.1.b). Add"
         " the missing data to a part. For a year without any value, you can also use the setting gaps,"
         " or declare a notation key under [reporting.notation].",
     )

@@ -130,7 +130,7 @@ def test_korontzi_takes_the_mean_only_of_what_is_not_given():
     assert trial.burn.fuels[0].load_t_ha == approx([5.408])
     (caveat,) = trial.method.caveats()
     assert caveat.startswith("the load of litter, twigs is a default")
-    with pytest.raises(InputError, match="both green and dry"):
+    with pytest.raises(InputError, match="only one of the inputs green_grass and dry_grass"):
         Trial("korontzi", MEAN, tree_cover=5, green_grass=100)
 
 
