@@ -66,7 +66,7 @@ def test_land_that_burns_again_after_any_update_as_in_a_clean_build(work):
     status, detail = found = work.check("burned_again")
     assert status == "warn"
     assert detail.startswith("200 ha burned again within 4 months of an earlier fire, with about 1,400 t")
-    assert "16.7% of the burned area of 2020" in detail and "25.0% of 2021" in detail
+    assert "16.7% of the burned area of 2020" in detail and "25.0% of the burned area of 2021" in detail
     assert work.command("compute", "--force").returncode == 0
     assert work.check("burned_again") == found
 

@@ -26,7 +26,7 @@ def test_years_tenfold_outside_a_countrys_range(work):
     figures(work, "PRT", (-9, 37, -7, 42), table, category="forest", prescribed=False)
     work.update()
     ((name, detail),) = warnings(work).items()
-    assert name == "usual_area" and "400 ha in PRT in 2018 (6,805 to 523,059 ha" in detail
+    assert name == "usual_area" and "400 ha in PRT in 2018 (usually 6,805 to 523,059 ha" in detail
     assert "in 2020" in detail and "in 2019" not in detail
     assert work.dry_matter("year = 2019") == approx(40_000 * 19.8)
     assert work.one("SELECT DISTINCT ratio FROM ipcc_comparison WHERE year = 2019 AND species = 'CH4'") == approx(1)
@@ -68,6 +68,7 @@ def test_co2_is_a_memo_item_by_the_mapping_of_each_system(work):
     work.update()
     assert dict(work.rows(by_system)) == {"crt": False, "ipcc2006": True}
     assert work.one(memo) == 0 and "follows crt" in warnings(work)["co2_accounting"]
+    assert "is a memo item in ipcc2006, but counts in the total in crt" in warnings(work)["co2_accounting"]
     counted, interval, _ = Page(work).table("Emissions by gas")["Counted CO₂"]
     assert (counted, interval) == ("11.3", "1.59 to 21.0")  # 1.96 times the root of 20, 38.6 and 5.9 % squared
 

@@ -45,6 +45,13 @@ def test_a_zone_without_such_land_keeps_its_area_and_category(table):
     assert "has no forest in Côte Est" in work.check("burned_area")[1]
 
 
+def test_more_burned_area_than_land_is_counted_with_a_warning(table):
+    work = table("zone,year,area\nWest,2020,9000000\n", category="savanna", **LONG)
+    work.update()
+    assert work.area_by("region") == approx({"West": 9e6})
+    assert "9,000,000 ha of savanna in West in 2020 (on " in work.check("burned_area")[1]
+
+
 def test_a_zone_smaller_than_a_pixel_keeps_its_area(table):
     work = table("zone,year,area\nTiny,2020,0.5\n", **LONG)
     work.provinces(Tiny=(20.1, -15.101, 20.101, -15.1))
