@@ -38,6 +38,7 @@ def test_every_hectare_is_kept(work):
     assert work.dry_matter("category = 'other'") is None
     assert work.check("area_conservation")[1].startswith("400.0 ha ingested = 300.0 in zones + 100.0 outside")
     assert [work.check(name)[0] for name in ("unestimated_area", "input_values", "outside_zones")] == ["warn"] * 3
+    assert work.check("input_values")[1].startswith("The input land_cover has no value for 100 ha")
 
 
 def test_a_run_that_loses_area_is_not_published(work):
@@ -54,7 +55,11 @@ def test_eleven_months_are_an_incomplete_year(work):
         work.raster(f"burned/burn_2020-{month:02}.tif", [0])
     work.update()
     assert work.rows("SELECT DISTINCT months_covered FROM emissions_by_country_year") == [(11,)]
-    assert work.check("months_covered") == ("warn", "The totals do not cover whole years: no data for 2020-03.")
+    assert work.check("months_covered") == (
+        "warn",
+        "The totals do not cover whole years: no data for 2020-03. Add the missing burned-area data,"
+        " or choose complete years with the run's setting years.",
+    )
 
 
 def test_a_month_that_lacks_one_tile_is_incomplete_where_the_tile_is(work):
