@@ -47,7 +47,8 @@ def suggest(word: str, choices: Iterable[str]) -> str:
     by_lower = {choice.lower(): choice for choice in choices}
     if nearest := difflib.get_close_matches(word.lower(), by_lower, n=1):
         return f'Did you mean "{by_lower[nearest[0]]}"?'
-    return f"Choose from: {listing(by_lower.values(), most=20)}." if by_lower else "There is nothing to choose from."
+    names = (f'"{each}"' if "," in each else each for each in by_lower.values())
+    return f"Choose from: {listing(names, most=20)}." if by_lower else "There is nothing to choose from."
 
 
 def first_unknown(names: Iterable[str], known: Container[str]) -> str | None:

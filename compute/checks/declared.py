@@ -55,7 +55,7 @@ def strata_codes(checked: CheckedRun) -> Finding:
         "The data disagree with the code of a stratum:"
         f" {listing(f'{area_ha:,.0f} ha of {text}' for text, area_ha in findings.items())}. Converted land is"
         " reported as converted, and the rest under the stratum's code. To let the data choose the row, use a shorter"
-        ' code, such as "4(IV).A".'
+        " code, which gives only the table and the land category."
     )
 
 
