@@ -1,5 +1,6 @@
 """Joining what several layers on one grid say of a block in one period."""
 
+from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from functools import cache, cached_property
@@ -54,17 +55,24 @@ class SameGrid:
         return JoinedFiles(counted, mapped, mapped - PixelSet.union(seen))
 
     def _overruled(self, extents: Sequence[PixelSet]) -> Iterator[PixelSet]:
-        """For each layer, the pixels that a later version decides."""
+        """For each layer, the pixels that a later version decides. One that is replaced everywhere decides none."""
+        of_extent: dict[Window, dict[object, Layer]] = defaultdict(dict)
+        for layer in self.layers:
+            of_extent[layer.window][layer.version, layer.days] = layer
+        replaced = [
+            any(_overrules(each, layer.version, _day_bits(layer.days)) for each in of_extent[layer.window].values())
+            for layer in self.layers
+        ]
 
         @cache
-        def later(version: str, days: int) -> tuple[set[Window], PixelSet]:
-            pairs = zip(self.layers, self.records, strict=True)
-            found = [(each, record) for each, record in pairs if each.version > version and _day_bits(each.days) & days]
-            return {each.window for each, _ in found}, PixelSet.union(record.observed for _, record in found)
+        def observed_later(version: str, days: int) -> PixelSet:
+            every = zip(self.layers, self.records, replaced, strict=True)
+            return PixelSet.union(
+                record.observed for layer, record, is_gone in every if not is_gone and _overrules(layer, version, days)
+            )
 
-        for layer, extent in zip(self.layers, extents, strict=True):
-            windows, observed = later(layer.version, _day_bits(layer.days))
-            yield extent if layer.window in windows else observed
+        for layer, extent, is_gone in zip(self.layers, extents, replaced, strict=True):
+            yield extent if is_gone else observed_later(layer.version, _day_bits(layer.days))
 
     def areas(self) -> tuple[IntArray, FloatArray, Array | None, float]:
         """The pixels that count, their areas, their classes if they burn in part, and the area that does not count."""
@@ -125,6 +133,10 @@ class SameGrid:
                 own = unobserved.holds(record.unobserved.indices())
                 shares[record.unobserved.holds(pixels)] = record.unobserved_shares[own]
         return shares
+
+
+def _overrules(layer: Layer, version: str, days: int) -> bool:
+    return layer.version > version and bool(_day_bits(layer.days) & days)
 
 
 def _day_bits(days: tuple[int, int] | None) -> int:

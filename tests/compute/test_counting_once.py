@@ -47,6 +47,14 @@ def test_a_later_collection_of_another_extent_holds_only_where_it_observed(land)
     assert land.area() == 300
 
 
+def test_a_version_that_is_replaced_everywhere_hides_no_earlier_one(land):
+    land.raster("burned/MCD64A1.A2020214.006.2021001000000.tif", [214, 214, 214, 214])
+    land.raster("burned/MCD64A1.A2020214.061.2021001000000.tif", [214, 214])
+    land.raster("burned/MCD64A1.A2020214.061.2022001000000.tif", [-1, 0])
+    land.update()
+    assert land.area() == approx(300)
+
+
 def test_the_same_burn_on_two_grids(land):
     land.raster("burned/coarse_2020-08.tif", [214, 214])
     land.raster("burned/fine_2020-08.tif", [[214] * 3] * 3, pixel=1000 / 3)

@@ -24,7 +24,7 @@ def random_file(random):
     days = [None, (1, 8), (8, 16), (17, 31), (31, 31)][random.integers(5)]
     return SimpleNamespace(
         window=window,
-        version=str(random.integers(2)),
+        version=str(random.integers(3)),
         days=days,
         held=set(range(days[0], days[1] + 1) if days else range(1, 32)),
         values=values,
@@ -44,11 +44,17 @@ def test_each_burn_counts_in_the_first_file_that_has_its_days(seed):
     random = np.random.default_rng(seed)
     files = sorted((random_file(random) for _ in range(2 + seed)), key=lambda file: file.version, reverse=True)
     counted, seen = [], np.zeros((SIDE, SIDE), bool)
+
+    def later(file):
+        return [other for other in files if other.version > file.version and other.held & file.held]
+
+    def is_replaced(file):
+        return any(other.window == file.window for other in later(file))
+
     for file in files:
-        stands = file.values > 0
-        for other in files:
-            if other.version > file.version and other.held & file.held:
-                stands &= other.values < (1 if other.window == file.window else 2)
+        stands = (file.values > 0) & (not is_replaced(file))
+        for other in later(file):
+            stands &= (other.values < 2) | is_replaced(other)
         taken = [mask for other, mask in zip(files, counted, strict=False) if other.held & file.held]
         counted.append(stands & (file.values == 3) & ~np.any(taken, axis=0))
         seen |= stands & (file.values >= 2)
