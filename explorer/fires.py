@@ -99,7 +99,7 @@ def _find(moment: Moment, choice: Choice, fire_id: str) -> Any:
     columns = "fire_id, first_day, peak_day, last_day, burned_ha, dry_matter_t"
     query = fire_id.isprintable() and choice.run.select(columns, "fire_events", f"fire_id = {literal(fire_id)}")
     if not (found := query and moment.rows(query)):
-        fix = "An update may have joined it to another fire. Choose one from the table."
+        fix = "An update may have joined it to another fire. Choose another in the list of fires."
         raise InputError(f'run "{choice.run.name}" has no fire "{fire_id}".', fix)
     return found[0]
 

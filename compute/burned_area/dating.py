@@ -134,8 +134,8 @@ def _require_dates(context: Context, source: AreaSource, slots: Sequence[Slot]) 
         other_ways = (
             "Add the dates, or remove fire_events from the run."
             if context.run.daily and context.run.daily.fires
-            else 'To share each total among its days by active fires, set daily = "DATASET". '
-            'For equal shares, set daily = "even".'
+            else 'Add the dates. Or, in the run, set daily = "even" to divide each total equally among its days, or set'
+            ' daily = "DATASET" to divide it by the detections in a dataset of active fires.'
         )
         raise InputError(f'the run needs the day of each fire, but in dataset "{dataset.name}" {lack}.', other_ways)
     if any(slot.area_source == ADDED for slot in slots):

@@ -46,11 +46,12 @@ def fire_distance(checked: CheckedRun) -> Finding:
     if metres <= _FARTHEST_M or "pixels" in rule.model_fields_set:
         return True, detail
     finer = (
-        f"Add grid = 0.005 under [datasets.{checked.run.burned_area}], or set"
+        f"Add grid = 0.005 (a pixel size in degrees) under [datasets.{checked.run.burned_area}]. Or, to join"
         if slots[0].area_source == "perimeters"
-        else "Set"
+        else "To join"
     )
     return (
         False,
-        f"{detail} The pixels are large, so separate fires may be joined. {finer} fire_events = {{ pixels = 1 }}.",
+        f"{detail} The pixels are large, so separate fires may be joined. {finer} only pixels that touch, set"
+        " fire_events = { pixels = 1 } in the run.",
     )

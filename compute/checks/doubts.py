@@ -101,7 +101,7 @@ def method_limits(checked: CheckedRun) -> Finding:
     shares = [row.burned_ha / whole.burned_ha if whole.burned_ha else 0 for row in beyond]
     detail = "; ".join(
         f"{row.burned_ha:,.0f} ha ({share:.1%}) {row.name.removeprefix(_BEYOND)},"
-        f" and burn {row.dry_matter_t / row.burned_ha:.2g} t/ha"
+        f" and the method gives them {row.dry_matter_t / row.burned_ha:.2g} t/ha of dry matter burned"
         for row, share in zip(beyond, shares, strict=True)
     )
     if max(shares) <= _NOTABLE_SHARE_BEYOND:

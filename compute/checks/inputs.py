@@ -51,9 +51,11 @@ def input_values(checked: CheckedRun) -> Finding:
         well &= lacking <= (0 if given.input.required or given.is_derived else NOTABLE_SHARE)
     if not well:
         gaps.append(
-            "Those fires use a default, if there is one. Fires that cannot be calculated are missing from the totals,"
-            " and the check unestimated_area lists them. Add data for those places and dates,"
-            " or add the missing rows to a table by class."
+            "The view unestimated_area lists those of these fires that are missing from the totals. Any others were"
+            " calculated without the input. Add data for those places and dates,"
+            " or, if you give the input as a table by land-cover class, add the missing classes."
+            + " The rest is only for information."
+            * bool(by_class or constants)
         )
     facts = [*by_class, f"These inputs are constants: {', '.join(constants)}."] if constants else by_class
     return well, " ".join([*gaps, *facts]) or "Every input has a value from its dataset at every fire."
@@ -86,8 +88,9 @@ def fire_history(checked: CheckedRun) -> Finding:
         f"The fire history is too short or has gaps for {checked.amount(sum(short.values()))} that burned in"
         f" {describe(map(Period, short))}. An earlier burn may have been missed, which makes the fuel too high. The"
         f" method needs the burned area of the {needed} before each fire. Add the files of those years, or use the"
-        " run's setting years to leave the first years out of the results. For perimeters,"
-        " a smaller value of the dataset's setting grid also helps."
+        " run's setting years to leave the first years out of the results. A perimeter that covers less than"
+        " half of a pixel also counts as a gap. For perimeters, you can make the pixels smaller with the dataset's"
+        " setting grid."
     )
 
 

@@ -23,7 +23,8 @@ def sample_points(_checked: CheckedRun, results: SampleResults) -> Finding:
 
 def sample_strength(checked: CheckedRun, results: SampleResults) -> Finding:
     doubts = results.doubts + [
-        f"{country} in {year}: the map has {months} of 12 months complete, so label only the fires of those months"
+        f"{country} in {year}: the map has {months} of 12 months complete, so a point"
+        " should be labelled as burned only if it burned in those months"
         for country, year, months in checked.rows(
             "SELECT country, year, months_covered FROM coverage_by_country_year JOIN area_estimates"
             " USING (run, country, year) WHERE run = %(run)s AND months_covered < 12 ORDER BY 1, 2"

@@ -177,7 +177,7 @@ def emission_factors(checked: CheckedRun) -> Finding:
     return False, (
         f"{' '.join(findings)} Factors are missing for {listing(map(quoted, sorted(groups)))}. Add them to the stratum"
         " or to the run's table of factors, or choose another set with the setting emission_factors."
-        " If you do not need these species, no action is needed."
+        " No action is needed for a species that you do not report."
     )
 
 

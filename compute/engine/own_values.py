@@ -56,8 +56,9 @@ def with_given_fuel(burn: Burn, given_t_ha: FloatArray, categories: IntArray) ->
         if (main := mains[number]) is None or ((mce := fuels[main].mce) is not None and np.isnan(mce[chosen]).any()):
             what = f'the stratum "{own.name}"' if own.is_stratum else f'the category "{category}"'
             raise InputError(
-                f"the table that it uses as burned_area gives dry matter for {what}, which has no emission factors.",
-                'Give those rows a stratum with factors, and use method = "ipcc2006".',
+                f"{what} has no emission factors, but the table of burned area gives dry matter for it.",
+                'Define a stratum with factors under [strata.NAME], and name it in the column "stratum" of those rows.'
+                ' Strata need method = "ipcc2006".',
             )
         index[chosen] = len(classes)
         classes.append(replace(own, name=own.name if own.is_stratum else given_class(category), not_estimated=None))

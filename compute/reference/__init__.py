@@ -166,7 +166,10 @@ def _error_of_area(estimate: AreaEstimate, se_ha: float, added_ha: float) -> tup
 def _doubts(tallies: dict[str, estimator.Tally], sampled: SampledYear, country: str) -> Iterator[str]:
     omitted = sum(each.omitted for each in tallies.values())
     if omitted < _FEWEST_OMITTED and sampled.area_ha(country, Mapped.UNBURNED):
-        yield f"missed fires were found at {count(omitted, 'point')}, which is too few for a reliable 95 % interval"
+        yield (
+            f"the sample has {count(omitted, 'point')} where the map missed a fire, but a reliable 95 % interval"
+            f" needs {_FEWEST_OMITTED}, so add more points"
+        )
     unobserved_ha = sampled.area_ha(country, Mapped.UNOBSERVED)
     if unobserved_ha > _NOTABLE_UNOBSERVED * sampled.area_ha(country, *Mapped):
         yield f"{unobserved_ha:,.0f} ha were never observed, and are not included in the estimate"

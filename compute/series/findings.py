@@ -94,9 +94,9 @@ def _ratios(joined: Joined) -> Check:
     findings, areas_ha = list[str](), defaultdict[tuple[str, int], float](float)
     for country, year, category, each, *_ in joined:
         areas_ha[country, year] += total_of(each.terms, AREA)
-        subject = f'{joined.name_of((country, category))} of "{each.part}"'
+        subject = f'{joined.name_of((country, category))} from the run "{each.part}"'
         if each.technique == "overlap" and each.ratio and not 1 / _MOST_RATIO <= each.ratio <= _MOST_RATIO:
-            findings.append(f"{subject} is scaled by {each.ratio:,.4g}")
+            findings.append(f"{subject} is multiplied by {each.ratio:,.4g} to match the runs listed before it")
         findings += [f"{subject} {each.doubt}"] if each.doubt else []
     for country, year in sorted({each[:2] for each in joined if each.share.technique != "calculated"}):
         if (territory := territories().get(country)) and territory.is_unusual(areas_ha[country, year], 0, None):
@@ -108,7 +108,7 @@ def _ratios(joined: Joined) -> Check:
             "series_ratios",
             "warn",
             f"Some scaled or filled values may be wrong: {listing(dict.fromkeys(findings))}. Check the units,"
-            " and which fires each part includes.",
+            " and which fires each run includes.",
         )
     return Check(
         "series_ratios",

@@ -199,9 +199,8 @@ def date_advice(file: Loading) -> str:
             + " If the files have different dates, put the date in each file name."
         )
     return (
-        file.add(f"date_pattern = {choices}")
-        + ' If the path does not contain the date of the data, add date_pattern = "*".'
-        " If the file has no date inside it either, also add its year, such as year = 2020."
+        file.add(f"date_pattern = {choices}") + ' To ignore all dates in the path, add date_pattern = "*".'
+        " If the file's metadata have no date, then also add its year, such as year = 2020."
     )
 
 

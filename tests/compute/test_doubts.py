@@ -82,7 +82,7 @@ def test_land_that_burns_again_after_any_update_as_in_a_clean_build(work):
             [90, 90, 0],
             {},
             "warn",
-            "200 ha (66.7%) are so green that completeness is at its lower limit, and burn 0.02 t/ha",
+            "200 ha (66.7%) are so green that completeness is at its lower limit, and the method gives them 0.02 t/ha",
         ),
         ([90, 20, 0], {}, "pass", "100 ha (33.3%) are so green"),
         ([0, 0, 0], {}, "pass", "No fire"),

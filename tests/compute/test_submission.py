@@ -245,7 +245,7 @@ def test_a_series_keeps_its_keys_true_and_doubts_its_ratios(work):
     assert dict(work.rows(query)) == approx({2002: 2250, 2003: 2000, 2004: 2500, 2006: 3500, 2007: 4000})
     assert rows_of(work, "all", 2002)["4(IV).A.1.a", "CH4"] == "NE"
     assert rows_of(work, "all", 2005)["4(IV).A.1.b", "CH4"] == "IE"
-    assert 'forest of "old" is scaled by 750' in work.check("series_ratios", "all")[1]
+    assert 'forest from the run "old" is multiplied by 750' in work.check("series_ratios", "all")[1]
 
 
 def test_an_alias_or_ignore_for_one_stratum_leaves_its_namesake(work):
