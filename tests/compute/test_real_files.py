@@ -81,7 +81,7 @@ def test_california_in_2020(work):
     of_carb = "WHERE (run, source, species) = ('tier1', 'carb', 'CO2')"
     split_t = work.rows(f"SELECT by_area_t, by_fuel_t, by_factor_t FROM reported_differences {of_carb}")
     assert split_t == [approx((-7.7e6, -55.3e6, 10.1e6), abs=0.05e6)]
-    assert "4.3%" in work.one(f"SELECT DISTINCT caveat FROM reported_comparison {of_carb}")
+    assert "4.3 %" in work.one(f"SELECT DISTINCT caveat FROM reported_comparison {of_carb}")
     assert "14,481 ha burned again" in (again := work.check("burned_again")[1]) and "13,582 ha, or 44%" in again
     assert "(32.8%) outside the tropics" in work.check("savanna_outside_tropics")[1]
 

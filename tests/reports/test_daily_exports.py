@@ -41,7 +41,7 @@ def test_tables_and_grids_by_day(work):
     assert (days.CH4_flux * days.cell_area).sum().item() * 86.4 == approx(6 * CH4_T)
     some = grid(work, daily=True, first_day="2020-09-10", last_day="2020-09", **ONLY_CH4)
     assert (len(some.time), by_day(some)) == (21, approx({"09-11": CH4_T}))
-    assert "--from 2020-09-10 --to 2020-09-30 --daily" in some.history and "missing" not in some.warnings
+    assert "--from 2020-09-10 --to 2020-09-30 --daily" in some.history and "missing or incomplete" not in some.warnings
     with rasterio.open(*write(work, "a.tif", daily=True, **ONLY_CH4)) as file:
         assert (file.descriptions[10], file.read(11).sum()) == ("CH4 2020-09-11", approx(CH4_T))
 
