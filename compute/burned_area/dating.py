@@ -135,7 +135,7 @@ def _require_dates(context: Context, source: AreaSource, slots: Sequence[Slot]) 
             "Add the dates, or remove fire_events from the run."
             if context.run.daily and context.run.daily.fires
             else 'Add the dates. Or, in the run, set daily = "even" to divide each total equally among its days, or set'
-            ' daily = "DATASET" to divide it by the detections in a dataset of active fires.'
+            ' daily = "DATASET" to divide it in proportion to the detections in a dataset of active fires.'
         )
         raise InputError(f'the run needs the day of each fire, but in dataset "{dataset.name}" {lack}.', other_ways)
     if any(slot.area_source == ADDED for slot in slots):

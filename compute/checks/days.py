@@ -42,7 +42,7 @@ def fire_distance(checked: CheckedRun) -> Finding:
     assert checked.run.daily and checked.run.daily.fires
     rule, slots = checked.run.daily.fires, [piece.slot for piece in checked.plan.pieces]
     metres = rule.pixels * max(grid.pixel_m for grid in {slot.block.grid for slot in slots})
-    detail = f"Burned pixels are joined into one fire across up to {metres / 1000:.3g} km and {rule.days} days."
+    detail = f"Burned pixels up to {metres / 1000:.3g} km and {rule.days} days apart are joined into one fire."
     if metres <= _FARTHEST_M or "pixels" in rule.model_fields_set:
         return True, detail
     finer = (

@@ -51,10 +51,10 @@ def input_values(checked: CheckedRun) -> Finding:
         well &= lacking <= (0 if given.input.required or given.is_derived else NOTABLE_SHARE)
     if not well:
         gaps.append(
-            "The view unestimated_area lists those of these fires that are missing from the totals. Any others were"
+            "Some of these fires may be missing from the totals: see the view unestimated_area. The others were"
             " calculated without the input. Add data for those places and dates,"
             " or, if you give the input as a table by land-cover class, add the missing classes."
-            + " The rest is only for information."
+            + " The next facts are only for information."
             * bool(by_class or constants)
         )
     facts = [*by_class, f"These inputs are constants: {', '.join(constants)}."] if constants else by_class
@@ -78,19 +78,25 @@ def plausible_values(checked: CheckedRun) -> Finding:
     return True, "No input is outside its usual range on more than 1% of the burned area."
 
 
+_PART_OF_A_PIXEL = (
+    " The history is also unknown where an earlier perimeter covers less than half of a pixel."
+    " To reduce that, set a smaller grid for the dataset."
+)
+
+
 def fire_history(checked: CheckedRun) -> Finding:
     """Where land was not watched since its last known burn, it may have burned later, and has too much fuel."""
     query = f"SELECT year, sum(burned_ha) FROM run_input_use WHERE run_id = %(id)s AND source = '{SOURCES[-1]}'"
     if not (short := dict(checked.rows(f"{query} GROUP BY 1"))):
         return True, "No fire is missing the years of fire history that its fuel depends on."
+    has_perimeters = any(piece.slot.area_source == "perimeters" for piece in checked.plan.pieces)
     needed = count(math.ceil(getattr(checked.run.method.parameters, "oldest_years", 1)), "year")
     return checked.share(sum(short.values())) <= NOTABLE_SHARE, (
         f"The fire history is too short or has gaps for {checked.amount(sum(short.values()))} that burned in"
         f" {describe(map(Period, short))}. An earlier burn may have been missed, which makes the fuel too high. The"
         f" method needs the burned area of the {needed} before each fire. Add the files of those years, or use the"
-        " run's setting years to leave the first years out of the results. A perimeter that covers less than"
-        " half of a pixel also counts as a gap. For perimeters, you can make the pixels smaller with the dataset's"
-        " setting grid."
+        " run's setting years to leave the first years out of the results."
+        + (_PART_OF_A_PIXEL if has_perimeters else "")
     )
 
 

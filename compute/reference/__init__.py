@@ -168,7 +168,8 @@ def _doubts(tallies: dict[str, estimator.Tally], sampled: SampledYear, country: 
     if omitted < _FEWEST_OMITTED and sampled.area_ha(country, Mapped.UNBURNED):
         yield (
             f"the sample has {count(omitted, 'point')} where the map missed a fire, but a reliable 95 % interval"
-            f" needs {_FEWEST_OMITTED}, so add more points"
+            f" needs at least {_FEWEST_OMITTED} such points (30 is better), so draw more random points with"
+            " fireledger sample"
         )
     unobserved_ha = sampled.area_ha(country, Mapped.UNOBSERVED)
     if unobserved_ha > _NOTABLE_UNOBSERVED * sampled.area_ha(country, *Mapped):

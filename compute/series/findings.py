@@ -96,7 +96,9 @@ def _ratios(joined: Joined) -> Check:
         areas_ha[country, year] += total_of(each.terms, AREA)
         subject = f'{joined.name_of((country, category))} from the run "{each.part}"'
         if each.technique == "overlap" and each.ratio and not 1 / _MOST_RATIO <= each.ratio <= _MOST_RATIO:
-            findings.append(f"{subject} is multiplied by {each.ratio:,.4g} to match the runs listed before it")
+            findings.append(
+                f"{subject} is multiplied by {each.ratio:,.4g} to match the runs before it in the setting parts"
+            )
         findings += [f"{subject} {each.doubt}"] if each.doubt else []
     for country, year in sorted({each[:2] for each in joined if each.share.technique != "calculated"}):
         if (territory := territories().get(country)) and territory.is_unusual(areas_ha[country, year], 0, None):
