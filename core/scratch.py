@@ -9,12 +9,14 @@ import secrets
 import shutil
 import sys
 import tempfile
+import time
 from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager, suppress
 from pathlib import Path
 
 # On Windows, a file that was made in a private folder stays private when it is moved out, as a report is.
 _MODE = 0o777 if sys.platform == "win32" else 0o700
+_SET_UP_S = 30
 
 
 @contextmanager
@@ -34,11 +36,14 @@ def scratch_folder(parent: Path | None = None) -> Iterator[Path]:
 
 
 def remove_abandoned(parent: Path | None = None) -> None:
-    """Remove this user's scratch folders whose processes have died. One without "files" is not locked yet."""
+    """Remove this user's scratch folders whose processes have died.
+
+    A new one without "files" may not be locked yet. An older one was being made or removed when its process died.
+    """
     place, prefix = _place(parent)
     for folder in place.glob(f"{prefix}*"):
         with suppress(OSError, NotImplementedError):
-            if _is_ours(folder) and (folder / "files").is_dir():
+            if _is_ours(folder) and ((folder / "files").is_dir() or time.time() - folder.stat().st_mtime > _SET_UP_S):
                 from filelock import FileLock
 
                 with FileLock(folder / "lock", blocking=False):

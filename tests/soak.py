@@ -165,7 +165,7 @@ class Soak:
         assert self.work.area() == approx(self.areas_ha[-1])
         assert not self.work.rows("SELECT FROM jobs WHERE status = 'running'")
         left = [*Path(tempfile.gettempdir()).iterdir(), *(self.work.folder / "out").glob(".*")]
-        assert not left, f"temporary files are left: {left}"
+        assert not left, f"temporary files are left: {[(each, list(each.rglob('*'))) for each in left]}"
         clean = project("clean", self.work.folder)
         clean.path, clean.reports = clean.path.with_name("clean.toml"), {}
         clean.update(workers=2)
