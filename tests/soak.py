@@ -161,6 +161,9 @@ class Soak:
         return busy_backends if victim == "backend" else [command.pid]
 
     def compare_with_a_clean_run(self):
+        for folder in Path(tempfile.gettempdir()).iterdir():
+            if not any(folder.iterdir()):  # a command removes an empty one only when it is 30 s old
+                os.utime(folder, (time.time() - 60,) * 2)
         self.work.update(workers=2)
         assert self.work.area() == approx(self.areas_ha[-1])
         assert not self.work.rows("SELECT FROM jobs WHERE status = 'running'")
