@@ -67,6 +67,27 @@ def run_here(
         alone = max(alone - 1, 0)
 
 
+def run_apart(function: Callable[[J], R], job: J, if_fatal: Callable[[J], R]) -> R:
+    """Run one job in a process that has ended, with all its threads, when this returns or raises."""
+    try:
+        with _worker(function, [job]) as pipe:
+            return cast(R, _ask(pipe, 0))
+    except _DeathError:
+        return if_fatal(job)
+
+
+def _ask(pipe: Connection, number: int) -> object:
+    try:
+        pipe.send(number)
+        answer = pipe.recv_bytes()
+    except (EOFError, OSError):
+        raise _DeathError from None
+    result, trace = pickle.loads(answer)
+    if trace:
+        raise result from _InWorkerError(trace)
+    return result
+
+
 @contextmanager
 def _pool(processes: int, function: Callable[[J], R], jobs: Sequence[J]) -> Iterator[Callable[[int], Future[R]]]:
     """It takes jobs by their numbers. On leaving, those under way are waited for and the rest are dropped."""
@@ -75,16 +96,9 @@ def _pool(processes: int, function: Callable[[J], R], jobs: Sequence[J]) -> Iter
     def ask(number: int) -> R:
         pipe = idle.get()
         try:
-            pipe.send(number)
-            answer = pipe.recv_bytes()
-        except (EOFError, OSError):
-            raise _DeathError from None
+            return cast(R, _ask(pipe, number))
         finally:
             idle.put(pipe)
-        result, trace = pickle.loads(answer)
-        if trace:
-            raise result from _InWorkerError(trace)
-        return cast(R, result)
 
     with ExitStack() as stack:
         for _ in range(processes):

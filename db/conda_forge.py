@@ -3,9 +3,12 @@
 import asyncio
 import os
 import sys
+from functools import partial
 from pathlib import Path
+from typing import NoReturn
 
 from fireledger.core.errors import DatabaseError
+from fireledger.core.local_workers import run_apart
 from fireledger.core.progress import log, size_text
 from fireledger.core.scratch import scratch_folder
 
@@ -18,12 +21,21 @@ def download_server(folder: Path, versions: str) -> None:
     It is put together in a scratch folder and then renamed, so it is either whole or absent.
     """
     with scratch_folder(folder) as scratch:
-        mask = os.umask(0o022)  # under root, another user runs these programs
-        try:
-            target = asyncio.run(_assemble(scratch / "draft", scratch / "cache", folder, versions))
-        finally:
-            os.umask(mask)
+        # When one package fails, rattler's threads go on writing the others. Only the end of their process stops them.
+        target = run_apart(partial(_download, folder, versions), scratch, _stopped)
         (scratch / "draft").rename(target)
+
+
+def _download(folder: Path, versions: str, scratch: Path) -> Path:
+    os.umask(0o022)  # under root, another user runs these programs
+    return asyncio.run(_assemble(scratch / "draft", scratch / "cache", folder, versions))
+
+
+def _stopped(scratch: Path) -> NoReturn:
+    raise DatabaseError(
+        "the download of PostgreSQL stopped unexpectedly, and nothing was installed.",
+        "Check that the machine has enough memory, and run: fireledger db install",
+    )
 
 
 async def _assemble(draft: Path, cache: Path, folder: Path, versions: str) -> Path:

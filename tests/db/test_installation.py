@@ -9,10 +9,13 @@ import shutil
 import stat
 import sys
 import tarfile
+import threading
+import time
 from pathlib import Path
 
 import pytest
 
+from fireledger.core.errors import DatabaseError
 from fireledger.core.progress import log
 from fireledger.db import conda_forge, installation
 from fireledger.db.installation import MissingServerError, find_installation, offer_server, server_for
@@ -118,6 +121,27 @@ def test_a_cut_download_leaves_nothing_and_can_be_tried_again(home, channel):
     assert installed(home) == []
     package.write_bytes(whole)
     assert run("db", "install").returncode == 0
+
+
+def test_threads_that_outlive_a_failed_download_write_nothing_after_the_cleaning(home, monkeypatch):
+    async def fail_and_go_on_writing(draft, *_):
+        def write():
+            time.sleep(0.3)
+            draft.mkdir(parents=True)
+
+        threading.Thread(target=write).start()
+        raise DatabaseError("one package is cut.")
+
+    monkeypatch.setattr(conda_forge, "_assemble", fail_and_go_on_writing)
+    assert "one package is cut" in run("db", "install").stderr
+    time.sleep(0.5)
+    assert installed(home) == []
+
+
+def test_a_download_that_is_killed_is_an_error_with_a_fix(home, monkeypatch):
+    monkeypatch.setattr(conda_forge, "_download", lambda *_: os._exit(9))
+    assert "stopped unexpectedly, and nothing was installed" in run("db", "install").stderr
+    assert installed(home) == []
 
 
 def test_a_channel_that_is_missing_or_lacks_the_version_is_an_error_with_a_fix(home, channel):
