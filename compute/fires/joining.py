@@ -13,7 +13,7 @@ import numpy as np
 import shapely
 
 from fireledger.compute.fires.connection import connect
-from fireledger.compute.fires.outlines import on_earth, united
+from fireledger.compute.fires.outlines import Ragged, on_earth, united
 from fireledger.compute.fires.patches import PATCH, RIM
 from fireledger.compute.fires.tracing import Rings
 from fireledger.compute.settings.days import FireRule
@@ -207,12 +207,16 @@ class _Gathered:
 
     fires: _Fires
     due: BoolArray
-    _outlines: dict[Grid, list[tuple[IntArray, Shape]]] = field(default_factory=lambda: defaultdict(list))
+    _parts: dict[Grid, list[tuple[IntArray, Shape]]] = field(default_factory=lambda: defaultdict(list))
+    """The outlines, on their grid, of patches that have to be united with others."""
+    _outlines: list[tuple[IntArray, Shape]] = field(default_factory=list)
+    """Those of whole fires, in longitude and latitude."""
     _sums: list[list[Array]] = field(default_factory=list)
     """Fire, day, area and dry matter."""
 
     def __post_init__(self) -> None:
         self._unread = np.bincount(self.fires.of_patch)
+        self._is_one_patch = self._unread == 1
 
     def wants(self, stored: _Stored) -> bool:
         return bool(self.due[self.fires.of_patch[stored.span]].any())
@@ -224,7 +228,11 @@ class _Gathered:
         fire = self.fires.of_patch[stored.span]
         wanted = np.flatnonzero(self.due[fire])
         np.subtract.at(self._unread, fire, 1)
-        self._outlines[stored.grid].append((fire[wanted], Rings.from_bytes(outlines).shapes()[wanted]))
+        rings = Rings.from_bytes(outlines)
+        if (whole := self.due[fire] & self._is_one_patch[fire]).any():
+            self._outlines.append((fire[whole], on_earth(rings.of(whole), stored.grid)))
+        if (partial := self.due[fire] & ~whole).any():
+            self._parts[stored.grid].append((fire[partial], rings.of(partial).shapes()))
         scales, packed = zip(*day_cells, strict=True)
         records = np.frombuffer(b"".join(packed), DAY_CELL)
         scale = np.repeat(scales, [len(each) // DAY_CELL.itemsize for each in packed])
@@ -243,12 +251,16 @@ class _Gathered:
             return
         peak_day, burned_ha, dry_matter_t = _totals(len(is_whole), *(each[whole] for each in sums))
         fires = self.fires
-        for grid, held in self._outlines.items():
+        for grid, held in self._parts.items():
             fire, outlines = (np.concatenate(each) for each in zip(*held, strict=True))
             held[:] = [(fire[~is_whole[fire]], outlines[~is_whole[fire]])]
-            fire, outlines = _one_for_each_fire(fire[is_whole[fire]], outlines[is_whole[fire]])
+            if is_whole[fire].any():
+                fire, outlines = _one_for_each_fire(fire[is_whole[fire]], outlines[is_whole[fire]])
+                self._outlines.append((fire, on_earth(Ragged(*shapely.to_ragged_array(outlines)[1:]), grid)))
+        while self._outlines:
+            fire, outlines = self._outlines.pop()
             days = (map(date.fromordinal, each[fire].tolist()) for each in (fires.first_day, peak_day, fires.last_day))
-            wkb = shapely.to_wkb(on_earth(outlines, grid))  # it takes the column's SRID
+            wkb = shapely.to_wkb(outlines)  # it takes the column's SRID
             ids = [fires.ids[each] for each in fire.tolist()]
             yield from map(_Fire, ids, *days, burned_ha[fire].tolist(), dry_matter_t[fire].tolist(), wkb)
 
@@ -267,8 +279,5 @@ def _totals(
 
 def _one_for_each_fire(fire: IntArray, outlines: Shape) -> tuple[IntArray, Shape]:
     order = np.argsort(fire, kind="stable")
-    fire, first, patches = np.unique(fire[order], return_index=True, return_counts=True)
-    outlines = outlines[order]
-    for start, count in zip(first[patches > 1].tolist(), patches[patches > 1].tolist(), strict=True):
-        outlines[start] = united(outlines[start : start + count])
-    return fire, outlines[first]
+    fire, first = np.unique(fire[order], return_index=True)
+    return fire, np.array([united(each) for each in np.split(outlines[order], first[1:])], object)

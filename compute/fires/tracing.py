@@ -6,11 +6,10 @@ GDAL would visit every pixel of the block, and cannot take land that burned in t
 from typing import NamedTuple, Self
 
 import numpy as np
-import shapely
 
-from fireledger.core.arrays import IntArray, components, group, ranges
+from fireledger.compute.fires.outlines import Ragged
+from fireledger.core.arrays import BoolArray, IntArray, components, group, ranges
 from fireledger.core.grid import BLOCK, Block
-from fireledger.core.shapes import Shape
 
 _SIDE = BLOCK + 1
 """The patches lie one below the other in a tall image, with an empty row and column after each."""
@@ -40,11 +39,17 @@ class Rings(NamedTuple):
         sizes, polygon, patch = head[3:].reshape(3, -1)
         return cls(head[1:3], sizes, polygon, patch, np.frombuffer(data, "<u2", offset=head.nbytes).reshape(-1, 2))
 
-    def shapes(self) -> Shape:
-        """A valid MultiPolygon for each patch, in the columns and rows of the grid."""
-        ring = np.arange(len(self.sizes)).repeat(self.sizes)
-        polygons = shapely.polygons(shapely.linearrings(self.points + self.corner, indices=ring), indices=self.polygon)
-        return shapely.multipolygons(polygons, indices=self.patch[np.diff(self.polygon, prepend=-1) > 0])
+    def of(self, patches: BoolArray) -> Ragged:
+        """A valid MultiPolygon for each of the chosen patches, in the columns and rows of the grid."""
+        chosen = patches[self.patch]
+        sizes, polygon, patch = self.sizes[chosen], self.polygon[chosen], self.patch[chosen]
+        rings = np.append(0, np.cumsum(sizes + 1))
+        firsts = (np.cumsum(self.sizes) - self.sizes)[chosen]
+        point = ranges(firsts, sizes + 1)
+        point[rings[1:] - 1] = firsts  # a ring ends where it began
+        polygons = np.flatnonzero(np.diff(polygon, prepend=-1, append=-1))
+        outlines = np.flatnonzero(np.diff(patch[polygons[:-1]], prepend=-1, append=-1))
+        return Ragged(self.points.take(point, axis=0) + self.corner.astype(float), (rings, polygons, outlines))
 
 
 def pixel_outlines(block: Block, pixel: IntArray, patch: IntArray) -> Rings:

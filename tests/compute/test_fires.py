@@ -45,7 +45,9 @@ def test_an_outline_is_the_union_of_its_pixels_and_is_valid(seed):
     count, corner = int(random.integers(20, 900)), int(random.choice([0, 500, BLOCK - 14]))
     cols, rows = corner + random.integers(0, 14, (2, count))
     patch = np.unique(random.integers(0, 4, count), return_inverse=True)[1]
-    outlines = pixel_outlines(Block(FIRE_GRID, 2, -1), rows * BLOCK + cols, patch).shapes()
+    outlines = (
+        pixel_outlines(Block(FIRE_GRID, 2, -1), rows * BLOCK + cols, patch).of(np.ones(patch.max() + 1, bool)).shapes()
+    )
     boxes = shapely.box(cols + 2 * BLOCK, rows - BLOCK, cols + 2 * BLOCK + 1, rows - BLOCK + 1)
     for number, outline in enumerate(outlines):
         assert outline.is_valid and outline.geom_type == "MultiPolygon"
