@@ -152,7 +152,8 @@ def _leave_out_unfinished(findings: list[Recognised]) -> None:
                 "none of its names match the zones that were found. To use it without outlines, run init with --country"
             )
             log.warning(
-                "%s does not match any zone outlines. To use it without outlines, run init with --country",
+                "%s is not used, because none of its names match a map of zones."
+                " To use it without a map, run init again with --country",
                 finding.paths[0].name,
             )
         else:
@@ -161,7 +162,8 @@ def _leave_out_unfinished(findings: list[Recognised]) -> None:
 
 def _question(section: str, key: str, question: Question) -> list[str]:
     """A setting that the user must fill in."""
-    log.warning("%s", printable(f"[{section}] needs the setting {question.key}: {question.text}"))
+    needed = printable(f"[{section}] needs the setting {question.key}: {question.text}")
+    log.warning("%s Fill it in, in the project file. The choices are listed there.", needed)
     choices = [
         printable(
             "#   "

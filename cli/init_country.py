@@ -100,7 +100,7 @@ def _years(text: str | None) -> range:
         raise InputError(
             f"the year {last} has not started yet.",
             f"Write {usual}. To fetch new months as they are published,"
-            ' remove the setting "end" from the project file.',
+            ' remove the setting "end" from the project file after init has written it.',
         )
     return range(first, last + 1)
 
@@ -187,7 +187,8 @@ def _cautions(plan: _Plan) -> Iterator[str]:
     if plan.years[-1] > _last_whole_year():
         yield f"Some months of {plan.years[-1]} may not be published yet. The report will list any missing months."
     if plan.territory.needs_climate_map:
-        yield f"{plan.name} needs a map of climate zones, as the project file says. {_misjudged(plan)}"
+        how = "A comment in the project file shows how to add one."
+        yield f"{plan.name} needs a map of climate zones. {_misjudged(plan)} {how}"
     if _is_scattered(plan.territory.tiles):
         yield (
             f"{plan.name} has remote territories, which geoBoundaries may leave out."

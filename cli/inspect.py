@@ -54,7 +54,8 @@ def print_inspection(target: str, project_file: Path, rows: Path | None = None) 
     for each in unknown:
         paths = listing(map(relative_path, each.paths))
         log.error(
-            "%s is not recognised, because %s.\nDescribe it in a section of a project file.",
+            "%s is not recognised, because %s.\nTo load it, write a section [datasets.NAME] for it in the project file,"
+            ' with at least the settings "files" and "kind".',
             paths,
             each.doubt.rstrip("."),
         )

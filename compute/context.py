@@ -100,8 +100,10 @@ def _loaded(connection: Connection, name: str) -> StoredDataset:
     if outdated := [file.path for file in dataset.files if file.recipe != dataset.recipe]:
         raise InputError(
             "the run was not updated,"
-            f' because "{name}" still has data from {listing(outdated, 3)} that were read with earlier settings.',
-            "Fix any error about those files. If they were removed on purpose, run: fireledger update --prune",
+            f' because the settings of "{name}" changed, and these files were not loaded again:'
+            f" {listing(outdated, 3)}.",
+            "Fix any error about those files, or put them back."
+            " If they were removed on purpose, run: fireledger update --prune",
         )
     return dataset
 

@@ -58,8 +58,9 @@ class Row:
     def number(self, column: str) -> float:
         if not self[column]:
             raise InputError(
-                f'{self.origin} gives no {column} for "{", ".join(self.key)}".',
-                "Add the value in your own table, under [runs.NAME.tables], or use another row.",
+                f'{self.origin} gives no {column} for "{", ".join(self.key)}", but the run needs that value.',
+                f'Fill in the column "{column}" of that row'
+                + ("." if self.from_user else " in a table of your own, and name it under [runs.NAME.tables]."),
             )
         return float(self[column])
 

@@ -42,13 +42,14 @@ def fix_for(error: OSError, otherwise: str) -> str:
     return otherwise
 
 
-def suggest(word: str, choices: Iterable[str]) -> str:
-    """A fix for a name that is not among `choices`: the nearest of them, or else the list."""
+def suggest(word: str, choices: Iterable[str], lead: str = "Choose from") -> str:
+    """A fix for a name that is not among `choices`: the nearest of them, or else the list after `lead`."""
     by_lower = {choice.lower(): choice for choice in choices}
     if nearest := difflib.get_close_matches(word.lower(), by_lower, n=1):
         return f'Did you mean "{by_lower[nearest[0]]}"?'
-    names = (f'"{each}"' if "," in each else each for each in by_lower.values())
-    return f"Choose from: {listing(names, most=20)}." if by_lower else "There is nothing to choose from."
+    is_plain = not any("," in each or " and " in each for each in by_lower)
+    names = (each if is_plain else f'"{each}"' for each in by_lower.values())
+    return f"{lead}: {listing(names, most=20)}." if by_lower else "There is nothing to choose from."
 
 
 def first_unknown(names: Iterable[str], known: Container[str]) -> str | None:

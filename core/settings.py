@@ -40,7 +40,8 @@ class Settings(BaseModel):
             )
         for key in values:
             if key not in cls.model_fields:
-                raise InputError(f'[{section}] has an unknown setting, "{key}".', suggest(key, cls.model_fields))
+                fix = suggest(key, cls.model_fields, "Remove it, or correct its name. This kind of section accepts")
+                raise InputError(f'[{section}] has an unknown setting, "{key}".', fix)
         try:
             return cls.model_validate(values)
         except ValidationError as error:
@@ -49,6 +50,7 @@ class Settings(BaseModel):
     @classmethod
     def _explain(cls, problem: Mapping[str, Any], section: str) -> InputError:
         message = problem["msg"].removeprefix("Value error, ").replace("Input should", "It should").rstrip(".")
+        message = message.replace("a valid boolean", "true or false")
         if not problem["loc"]:
             cause, _, fix = message.partition("\n")
             return InputError(f"[{section}] {cause.rstrip('.')}.", fix and (fix if fix.endswith("?") else f"{fix}."))

@@ -48,11 +48,14 @@ def listed_views(connection: Connection) -> list[str]:
 def _explain(connection: Connection, error: psycopg.Error) -> InputError:
     message = error.diag.message_primary or str(error)
     fix = error.diag.message_hint or ""
-    if isinstance(error, psycopg.errors.ReadOnlySqlTransaction | psycopg.errors.InsufficientPrivilege):
+    errors = psycopg.errors
+    if isinstance(error, errors.ReadOnlySqlTransaction | errors.ActiveSqlTransaction | errors.InsufficientPrivilege):
         fix = (
             "Only reading is allowed here. To change data, edit the project file or its inputs,"
             " and run: fireledger update"
         )
-    elif isinstance(error, psycopg.errors.UndefinedTable) and '"' in message:
+    elif "multiple commands" in message:
+        fix = "Run one SQL statement at a time."
+    elif isinstance(error, errors.UndefinedTable) and '"' in message:
         fix = suggest(message.split('"')[1], listed_views(connection))
     return InputError(f"the query failed: {message}.", fix)

@@ -39,7 +39,10 @@ def require_days(choice: Choice) -> None:
             f"Add daily = true under [runs.{choice.run.name}], and run: fireledger update",
         )
     if choice.other:
-        raise InputError("days and single fires are shown for one run at a time.", 'Choose "nothing" under Minus.')
+        raise InputError(
+            "days and single fires are shown for one run at a time.",
+            'In the list "Minus", select the option "nothing".',
+        )
     if choice.cell:
         raise InputError("days and single fires are not shown for a cell.", "Choose a country or a region.")
 

@@ -48,7 +48,10 @@ def find_cell(moment: Moment, choice: Choice, keys: Mapping[str, str]) -> FiledC
                 row = ReportingRow(line.code, subdivision, named if subdivision and is_other(subdivision) else None)
                 known = [each for each in (column.name, "CH4", *choice.run.species) if each in choice.run.species]
                 return FiledCell(replace(choice, row=row, species=known[0]), line, column, value, table, baseline)
-    raise InputError("the chosen cell is not in the tables of this year.", "Choose a cell in one of the tables.")
+    raise InputError(
+        "the filed tables of the chosen year do not have the row or column that the page's address asks for.",
+        "Click another value in the tables, or choose another year.",
+    )
 
 
 def described(moment: Moment, cell: FiledCell) -> dict[str, object]:

@@ -78,7 +78,7 @@ class Moment:
             f"{query}\nLIMIT {MOST_ROWS + 1}", parameters or None, prepare=False, binary=True
         )
         if cursor.rowcount > MOST_ROWS:
-            raise InputError(f"the result has over {MOST_ROWS:,} rows.", _NARROW)
+            raise InputError(f"the result has over {MOST_ROWS:,} rows, the most that the explorer reads.", _NARROW)
         return Result([column.name for column in cursor.description or []], cursor.fetchall())
 
 

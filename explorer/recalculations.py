@@ -38,7 +38,7 @@ def recalculation_tables(moment: Moment, choice: Choice) -> list[Table]:
     """Of all the baseline's years. By default the baseline is the first that the run has."""
     if not (baselines := baselines_of(moment, choice.run, choice.country)):
         fix = "Freeze it before you change it, or add the tables that were filed as a dataset."
-        raise InputError(f'run "{choice.run.name}" has no baseline.', fix)
+        raise InputError(f'run "{choice.run.name}" has no baseline: no earlier inventory to compare with.', fix)
     baseline = choice.baseline or next(iter(baselines))
     choice = replace(choice.as_filed(), years=None, baseline=baseline)
     conditions = [f"baseline = {literal(baseline)}", f"species = {literal(choice.species)}", *queries.within(choice)]

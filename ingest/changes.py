@@ -125,7 +125,7 @@ def find_changes(
         if not (chosen.paths or vanished or awaited):
             fix = f"Correct the path in the project file. It is relative to {folder}."
             if re.search(r"[\b\t\n\f\r]", "".join(source.patterns)):  # what TOML makes of "data\table.csv"
-                fix = "Write paths with /, not \\."
+                fix = "Write paths with /, not \\. In the project file, \\t is read as a tab and \\n as a new line."
             raise InputError(
                 f"no file matches {listing(source.patterns)}{''.join(f'; {note}' for note in chosen.notes)}.", fix
             )

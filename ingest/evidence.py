@@ -142,7 +142,10 @@ def decide(
         raise refusal(file, cause, advice, question)
     overruled = own if stated else preset
     if dissent := [each for each in overruled if each.value is not None and not agree(verdict, each.value)]:
-        file.notes.append(f"took its {subject} from {deciding[0]}, which overrides {'; '.join(map(str, dissent))}")
+        file.notes.append(
+            f"took its {subject} from {deciding[0]}, which overrides {'; '.join(map(str, dissent))}."
+            f" If that is wrong, state the correct {subject} in the project file"
+        )
     decision = Decision(subject, str(verdict), str(deciding[0].origin), list(map(str, heard)), file.member)
     if decision not in file.decisions:
         file.decisions.append(decision)

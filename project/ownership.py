@@ -59,8 +59,8 @@ def database_to_read(path: Path) -> Database:
         with database.borrow(read_only=True) as connection:
             if owner := other_owner(connection, name, path.absolute()):
                 log.warning(
-                    "these results belong to %s, which has the same project name."
-                    " If that is a different project, change the name of this one",
+                    "these results were computed from another project file, %s, which has the same project name."
+                    ' If that is a different project, change the setting "name" in yours, and run: fireledger update',
                     owner,
                 )
     return database

@@ -173,7 +173,7 @@ def _of_country(rows: list[Any], country: str) -> tuple[list[Any], list[str]]:
     if not own:
         raise InputError(
             f"the table has no rows for {country}, only for {listing(others_ha)}.",
-            "Correct the setting country in the project file,"
+            'Correct the setting "country" in the project file,'
             f' or add aliases = {{ "NAME" = "{country}" }} to the dataset.',
         )
     others = listing(f"{name} ({area_ha:,.0f} ha)" for name, area_ha in others_ha.items())

@@ -241,7 +241,9 @@ def _gaps(keys: dict[FigureKey, set[str]], written: set[FigureKey]) -> list[str]
                 for each in (figure.stratum or figure.category, figure.fire_type)
                 if each not in (None, "unspecified")
             ]
-            years[figure.zone.name, ", ".join(map(str, [*kind, *missing]))].add(figure.period.year)
+            years[figure.zone.name, ", ".join([*map(str, kind), f"notation key {', '.join(missing)}"])].add(
+                figure.period.year
+            )
     gaps = [f"{zone} in {listing(sorted(years[zone, what]))} ({what})" for zone, what in sorted(years)]
     advice = ". The totals may be too low. Add the values if you have them"
     if not written >= keys.keys():

@@ -222,8 +222,8 @@ class PerimeterSource(AreaSource):
                     found[own].append(_Outline(others[other].id, others[other].digest))
         if found and not period.month:
             self.caveats += (
-                f"perimeters of {period} that have no month add only the land outside the dated perimeters of that"
-                " year, so that no land is counted twice. No action is needed, unless that land burned twice",
+                f"some perimeters of {period} have no month. Where they overlap a dated perimeter of that year, the"
+                " land is counted once. If it really burned twice, give those perimeters a date",
             )
         return found
 

@@ -188,8 +188,8 @@ class StatisticsSource(AreaSource):
         maps = "the map of strata" if "stratum" in context.land.mapped else "the land cover"
         if lacking:
             self.caveats += (
-                f"{maps} has no {listing(sorted(lacking))}, so the table's area for that land is spread over the whole"
-                " zone. Check the categories in the table and on the map",
+                f"{maps} has no {listing(sorted(lacking))}, but the table says that some burned. That area keeps its"
+                " category, and is spread over the whole zone. Check the categories in the table and on the map",
             )
         if excess:
             self.caveats += (

@@ -18,7 +18,7 @@ def daily_shares(checked: CheckedRun) -> Finding:
         return True, "No dry matter burned, so none is shared among days."
     used = [(rule.replace("even", "equal"), by_rule_t[rule]) for rule in DATED_BY if rule in by_rule_t]
     parts = "; ".join(f"{tonnes:,.0f} t ({tonnes / total_t:.1%}) by {rule}" for rule, tonnes in used)
-    detail = f"Dry matter is shared among days: {parts}."
+    detail = f"The dry matter of each month is shared among its days: {parts}."
     if not (dataset := checked.stored.inputs.get("daily")):
         return True, f"{detail} The days do not show when fires burned."
     fires, plan, doubts = StoredFires(checked.connection, dataset), checked.plan, []
@@ -26,7 +26,9 @@ def daily_shares(checked: CheckedRun) -> Finding:
     spanned = {period: fires.days_spanned(period, plan.partial_months.get(period) or period.days) for period in burning}
     short = {period for period in burning if spanned[period] < _LEAST_SPANNED}
     if empty := {each for each in short if not any(fires.blocks.get(Period(each.year, n)) for n in each.months)}:
-        doubts.append(f'"{dataset.name}" has no detections in {describe(empty)}, so all days there get the same share.')
+        doubts.append(
+            f'"{dataset.name}" has no detections in {describe(empty)}, so each day of that period gets the same amount.'
+        )
     if short - empty:
         doubts.append(
             f'The files of "{dataset.name}" span only a part of {describe(short - empty)}, and all emissions are put on'
@@ -46,12 +48,13 @@ def fire_distance(checked: CheckedRun) -> Finding:
     if metres <= _FARTHEST_M or "pixels" in rule.model_fields_set:
         return True, detail
     finer = (
-        f"Add grid = 0.005 (a pixel size in degrees) under [datasets.{checked.run.burned_area}]. Or, to join"
+        f"To draw the perimeters on smaller pixels, add grid = 0.005 (in degrees)"
+        f" under [datasets.{checked.run.burned_area}]. Or, to join"
         if slots[0].area_source == "perimeters"
         else "To join"
     )
     return (
         False,
-        f"{detail} The pixels are large, so separate fires may be joined. {finer} only pixels that touch, set"
+        f"{detail} The pixels are large, so separate fires may be counted as one. {finer} only pixels that touch, set"
         " fire_events = { pixels = 1 } in the run.",
     )

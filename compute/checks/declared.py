@@ -48,14 +48,16 @@ def strata_codes(checked: CheckedRun) -> Finding:
             }
             said = each.fire_type, {True: "converted", False: "remaining", None: ""}[each.converted]
             if against := [word for word in said if not stated.get(word, True)]:
-                findings[f"{each.method_class} ({each.own_code}) are {' and '.join(against)}"] += each.burned_ha
+                text = f"{each.method_class} ({each.own_code}) are {' and '.join(against)} in the data"
+                findings[text] += each.burned_ha
     if not findings:
         return True, "The code of each stratum agrees with the fire type and the land status of its fires."
     return False, (
         "The data disagree with the code of a stratum:"
-        f" {listing(f'{area_ha:,.0f} ha of {text}' for text, area_ha in findings.items())}. Converted land is"
-        " reported as converted, and the rest under the stratum's code. To let the data choose the row, use a shorter"
-        " code, which gives only the table and the land category."
+        f" {listing(f'{area_ha:,.0f} ha of {text}' for text, area_ha in findings.items())}. The code is of a"
+        " row for another type of fire or land status. Converted land is still reported as converted, but all other"
+        " fires are reported under the code. To report each fire as the data say, give the stratum a shorter code:"
+        " remove the last two parts, which are the land status and the type of fire."
     )
 
 

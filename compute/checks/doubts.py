@@ -78,19 +78,23 @@ def savanna_outside_tropics(checked: CheckedRun) -> Finding:
     )
     if share <= _NOTABLE_SAVANNA_SHARE:
         return True, detail
-    detail += " MODIS often gives these classes to open conifer forest, which has much more fuel."
+    detail += (
+        " MODIS often gives these classes to open conifer forest, which has a different fuel and different factors."
+    )
     if woody := {climate: row for igbp, climate, row in doubted if igbp == _WOODY_SAVANNA}:
         more_t = sum(found[f"forest {climate}"].dry_matter_t - row.dry_matter_t for climate, row in woody.items())
         forests = (classes.row(_MIXED_FOREST, climate) for climate in woody)
         rows = (f'"8,{row["climate"]},{row["vegetation"]},{row["subcategory"]},{row["factors"]}"' for row in forests)
         detail += (
             f" With class 8 as forest, the run would burn {whole.dry_matter_t + more_t:,.0f} t of dry matter instead"
-            f' of {whole.dry_matter_t:,.0f} t. To do that, put {listing(rows)} in the run\'s table "classes", and'
-            ' "8,forest" in its table "categories".'
+            f" of {whole.dry_matter_t:,.0f} t. To treat it as forest, name two CSV files under"
+            f' [runs.{checked.run.name}.tables]: "classes", with the header'
+            f' igbp,climate,vegetation,subcategory,factors and {listing(rows)} below it; and "categories", with the'
+            ' header igbp,category and "8,forest" below it.'
         )
     return False, (
-        f'{detail} If the land really is savanna, confirm that with your own rows in "classes",'
-        " or give the land a stratum."
+        f"{detail} If the land really is savanna, the result is right. To stop this warning, give the land a stratum,"
+        ' or repeat the default rows of those classes in your own table "classes".'
     )
 
 

@@ -43,21 +43,23 @@ def input_values(checked: CheckedRun) -> Finding:
                 f"Add zones to the run, set country in the project file, or give {name} as an input.",
             )
         if NO_VALUE in by_source:
-            gaps.append(f"The input {name} has no value for {checked.amount(by_source[NO_VALUE])}.")
+            gaps.append(f'The input "{name}" has no value for {checked.amount(by_source[NO_VALUE])}.')
         if area_ha := by_source.get("table by class"):
-            by_class.append(f"The input {name} comes from a table by class for {checked.amount(area_ha)}.")
+            by_class.append(f'The input "{name}" comes from a table by class for {checked.amount(area_ha)}.')
         constants += [name] if "constant" in by_source else []
         lacking = checked.share(by_source.get(NO_VALUE, 0))
         well &= lacking <= (0 if given.input.required or given.is_derived else NOTABLE_SHARE)
     if not well:
         gaps.append(
-            "Some of these fires may be missing from the totals: see the view unestimated_area. The others were"
-            " calculated without the input. Add data for those places and dates,"
+            "Where the method needs that value, the emissions are missing from the totals: the view unestimated_area"
+            " lists those fires. Add data for those places and dates,"
             " or, if you give the input as a table by land-cover class, add the missing classes."
-            + " The next facts are only for information."
+            + " For information only:"
             * bool(by_class or constants)
         )
-    facts = [*by_class, f"These inputs are constants: {', '.join(constants)}."] if constants else by_class
+    facts = (
+        [*by_class, f"These inputs have one value for all places: {', '.join(constants)}."] if constants else by_class
+    )
     return well, " ".join([*gaps, *facts]) or "Every input has a value from its dataset at every fire."
 
 
@@ -137,8 +139,8 @@ def readers_current(checked: CheckedRun) -> Finding:
     datasets = checked.stored.datasets
     if older := [file.path for dataset in datasets for file in dataset.files if file.revision != dataset.revision]:
         return False, (
-            "These files cannot be read again, so the run uses them as an earlier release read them:"
-            f" {listing(older)}. Put the files back, so that this release can check them."
+            "These files are gone or did not load, so the run uses the data that an earlier release of Fireledger read"
+            f" from them: {listing(older)}. Put the files back and update, so that this release can check them."
         )
     return True, "Every file was read by the current release."
 

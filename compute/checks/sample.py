@@ -42,8 +42,8 @@ def sample_strength(checked: CheckedRun, results: SampleResults) -> Finding:
         )
     if doubts:
         return False, (
-            f"Use the estimates of area with care. {clauses(doubts)}. Improve the sample or the map,"
-            " or mention these limits when you report the area."
+            f"Use the estimates of area with care. {clauses(doubts)}. Draw more points with fireledger sample,"
+            " improve the map, or mention these limits when you report the area."
         )
     return True, "Each estimate of area covers a whole year, and is based on enough missed fires."
 

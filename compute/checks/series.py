@@ -121,7 +121,8 @@ def unobserved_area(checked: CheckedRun) -> Finding:
         'If blank pixels mean unburned land, add nodata_means = "unburned" to the dataset. Otherwise,'
         " mention the gap when you report the totals."
         if is_map
-        else "Add the missing values to the table, or mention the gap when you report the totals."
+        else "In a table, this means empty cells or absent rows. Fill them in (0 if nothing burned), or"
+        " mention the gap when you report the totals."
     )
     return False, f"{detail} Fires on that land are missed, so the totals may be too low. {advice}"
 

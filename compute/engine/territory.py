@@ -47,8 +47,9 @@ def unknown_climate(method: Method[Any], country: str) -> InputError:
     if CLIMATE_ZONE in method.inputs and CLIMATE_ZONE.name not in method.given:
         return InputError(
             f"{cause} The climate of {country} is {bands}.",
-            'Add climate_zone to the run\'s inputs, such as "tropical dry", "warm temperate dry" or "boreal moist".'
-            " Or use strata in the table that have their own fuel and factors.",
+            "To use one climate for all fires, add climate_zone to the run's inputs, with a value such as"
+            ' "tropical dry", "warm temperate dry" or "boreal moist". Or add a column "stratum" to the table,'
+            " and give each stratum its own fuel and factors.",
         )
     return InputError(cause, 'Link the table to outlines: add zones = "NAME" to its dataset.')
 

@@ -196,7 +196,11 @@ class Accumulation(Method[AccumulationParameters]):
             for row in table:
                 if row.added and not any(_serves(row, fuel) for fuel in self._rows):
                     key = ", ".join(row.key)
-                    raise InputError(f'{row.origin}: no row of the table "fuel" uses "{key}".', table.suggest(key))
+                    raise InputError(
+                        f'{row.origin}: the row "{key}" is not used, because no row of the table "fuel" has'
+                        " those names.",
+                        f'Correct the names, or add a row to the table "fuel". {table.suggest(key)}',
+                    )
 
 
 def _group(fuel: Row) -> str:

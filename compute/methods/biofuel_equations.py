@@ -34,8 +34,9 @@ def scaled_use_t(use_t: float, driver_then: float, driver_now: float) -> float:
     """
     if not (driver_then > 0 and driver_now >= 0):
         raise InputError(
-            f"biofuel use cannot be scaled by the ratio of {driver_now:g} to {driver_then:g}.",
-            "Give the country's population or crop production in both years.",
+            "biofuel use cannot be estimated from another year, because the population or crop production is"
+            " missing or 0 in one of the two years.",
+            "Give the country's population or crop production, above 0, in both years.",
         )
     return use_t * driver_now / driver_then
 

@@ -8,7 +8,7 @@ from fireledger.compute.methods.ipcc_defaults import TABLES
 from fireledger.compute.parameter_tables import Table, TableSpec
 from fireledger.core.arrays import FloatArray
 from fireledger.core.classes import REGIONS
-from fireledger.core.errors import InputError, suggest
+from fireledger.core.errors import InputError, listing
 
 _T_HA_PER_G_M2 = 0.01
 
@@ -27,7 +27,8 @@ def regional_fuel_t_ha(table: Table, ecosystems: Sequence[str], estimate: str) -
     for row in table:
         for column, names in (("region", REGIONS), ("ecosystem", ecosystems)):
             if row[column].casefold() not in map(str.casefold, names):
-                raise InputError(f'{row.origin}: "{row[column]}" is not a known {column}.', suggest(row[column], names))
+                cause = f'{row.origin}: "{row[column]}" is not a known {column} of this method.'
+                raise InputError(cause, f"Choose from: {listing(names, 20)}.")
     rows = ([table.get(region, ecosystem) for ecosystem in ecosystems] for region in ("", *REGIONS))
     g_m2: FloatArray = np.array(
         [[row.number(f"{estimate}_g_m2") if row else np.nan for row in of_region] for of_region in rows]

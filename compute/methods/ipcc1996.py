@@ -146,9 +146,9 @@ class Ipcc1996(Method[Ipcc1996Parameters]):
         for row in self.tables["regions"]:
             if row.added and not self.region.added:
                 raise InputError(
-                    f'{row.origin}: the row "{row["region"]}" is not used.',
-                    f"{self.tables['regions'].suggest(row['region'])} To use a new row,"
-                    ' name it in the parameter "region".',
+                    f'{row.origin}: "{row["region"]}" is not one of this method\'s regions.',
+                    f"{self.tables['regions'].suggest(row['region'])} To use it as a new region,"
+                    f' add region = "{row["region"]}" to the run\'s parameters.',
                 )
 
     def burn(self, pixels: Pixels) -> Burn:

@@ -244,8 +244,9 @@ def _refuse_unused(table: Table, classes: list[Tier1Class]) -> None:
         if row.added and not any(row in each.rows for each in classes):
             key = ", ".join(row.key)
             raise InputError(
-                f'{row.origin}: the row "{key}" is not used.',
-                f'{table.suggest(key)} To use a new row, name it in the table "classes".',
+                f'{row.origin}: "{key}" is not a row of the default table, and no class of land cover uses it.',
+                f'{table.suggest(key)} If the row is meant to be new, also override the table "classes", which says'
+                " which rows each IGBP class uses.",
             )
 
 

@@ -275,7 +275,8 @@ class Korontzi(Method[KorontziParameters]):
         source = whose(
             self.tables["mean_fuel"], "Tanzania in September 2000: Korontzi 2004, chapter 4, Tables 10 and 11"
         )
-        caveats = [f"the load of {', '.join(self._means)} is a default for all fires of a class ({source})"]
+        means = ", ".join(self._means)
+        caveats = [f"the run has no input for {means}, so one default load is used for each class of land ({source})"]
         if "dry_grass" in self._means and "ndvi" not in self.given:
             caveats.append("without ndvi, the grass is dry in every month, so early fires burn like late ones")
         return caveats

@@ -115,7 +115,8 @@ def _maps_of(context: Context) -> RasterSource:
     if not isinstance(maps := area_source_of(context), RasterSource):
         raise InputError(
             f'provisional months are calibrated on rasters of burned area, and "{run.burned_area}" is not one.',
-            f"Remove provisional from [runs.{run.name}], or give it to a run on maps.",
+            f'Remove the setting "provisional" from [runs.{run.name}],'
+            " or move it to a run whose burned area is a raster.",
         )
     if (cover := run.inputs.get("land_cover")) and cover.with_burned_area:
         raise InputError(

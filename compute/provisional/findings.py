@@ -33,7 +33,7 @@ def check(context: Context, record: Record, calibrations: Mapping[str, Calibrati
     last = [run.name, OUTSIDE, periods.last.year, periods.last.month or None]
     if periods.after and (unfinished := [country for (country,) in connection.execute(_UNFINISHED, last)]):
         gap = f"The map of {periods.last} does not cover all of {listing(unfinished)}."
-        findings.append((False, f"{gap} The rest has no estimate, because provisional months begin after that map."))
+        findings.append((False, f"{gap} The other land has no estimate in that period, not even a provisional one."))
     errors = {row.country: row for row in connection.execute(_ERRORS, [run.name])}
     countries = [*errors, *sorted(calibrations.keys() - errors.keys())]
     of_countries: list[tuple[str, list[Finding]]] = []
@@ -44,7 +44,7 @@ def check(context: Context, record: Record, calibrations: Mapping[str, Calibrati
                 f"In a test that predicts each of {row.years} years from the others, the area is {row.lowest:.2f} to"
             )
             found.append((True, f"{error} {row.highest:.2f} times the mapped area."))
-            if row.outside is not None:
+            if row.outside:
                 outside = f"{row.outside:.0%} of the detections are over {SCAR_PIXELS} pixels from a mapped scar."
                 found.append((True, f"{outside} No area is added for them; a reference sample can measure it."))
             days = {month: covered.get((country, month), 0) for month in periods.after if month in periods.days}
@@ -67,7 +67,8 @@ def check(context: Context, record: Record, calibrations: Mapping[str, Calibrati
     status = all(is_well for is_well, _ in findings)
     if not status:
         advice = (
-            "This affects only the provisional months. Add any missing files, or wait for the maps of those months."
+            "Add any missing files, or wait for the maps of those months. Provisional months are not part of the"
+            " inventory's totals."
         )
         findings.append((False, advice))
     return Check(PROVISIONAL, "pass" if status else "warn", " ".join(text for _, text in findings))

@@ -167,9 +167,8 @@ def _doubts(tallies: dict[str, estimator.Tally], sampled: SampledYear, country: 
     omitted = sum(each.omitted for each in tallies.values())
     if omitted < _FEWEST_OMITTED and sampled.area_ha(country, Mapped.UNBURNED):
         yield (
-            f"the sample has {count(omitted, 'point')} where the map missed a fire, but a reliable 95 % interval"
-            f" needs at least {_FEWEST_OMITTED} such points (30 is better), so draw more random points with"
-            " fireledger sample"
+            f"the sample is too small to measure what the map misses: it has {count(omitted, 'point')} where the map"
+            f" missed a fire, and a reliable 95 % interval needs at least {_FEWEST_OMITTED} (30 is better)"
         )
     unobserved_ha = sampled.area_ha(country, Mapped.UNOBSERVED)
     if unobserved_ha > _NOTABLE_UNOBSERVED * sampled.area_ha(country, *Mapped):

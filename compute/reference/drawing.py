@@ -56,7 +56,9 @@ def draw_points(context: Context, design: SampleDesign) -> list[DrawnPoint]:
     years = {period.year for period in source.ingested_ha if not wanted or period.year in wanted}
     if design.year not in years:
         raise InputError(
-            f"it has no map for {design.year}.", f"Years with a map: {describe(map(Period, years)) or 'none'}."
+            f"it has no map of burned area for {design.year}.",
+            "Add that year's files, or choose another year."
+            f" Years with a map: {describe(map(Period, years)) or 'none'}.",
         )
     blocks = land_blocks(context, source, design.year)
     surveys = survey_blocks(context, blocks, np.empty(0), np.empty(0))

@@ -6,7 +6,7 @@ from itertools import pairwise
 
 from fireledger.compute.checks import Check
 from fireledger.compute.series.joined import OVERLAPPING, Joined, Placed
-from fireledger.compute.series.shares import AREA, DRY_MATTER, Grade, total_of
+from fireledger.compute.series.shares import AREA, DRY_MATTER, Grade, Share, total_of
 from fireledger.core.errors import listing
 from fireledger.core.periods import Period, describe
 from fireledger.core.territories import territories
@@ -44,7 +44,8 @@ def _whole(joined: Joined) -> Check:
         detail += f" Also not estimated, and under 1% of the dry matter: {listing(minor, 12)}."
     if findings:
         detail += (
-            " Add the missing data to a part. For a year without any value, you can also use the setting gaps,"
+            " Add the missing area or factors to one of the runs that the inventory joins. For a year without any"
+            ' value, you can also use the setting "gaps",'
             " or declare a notation key under [reporting.notation]."
         )
     return Check("series_whole", "warn" if findings else "pass", detail)
@@ -74,7 +75,8 @@ def _consistent(joined: Joined) -> Check:
         )
         changes = ((one, other, year) for (_, one), (year, other) in pairwise(plain) if one != other)
         breaks |= dict.fromkeys(
-            f'{joined.name_of(gap.subject)} from "{one}" to "{other}" in {year}' for one, other, year in changes
+            f'{joined.name_of(gap.subject)} ({gap.slot[0]}) changes from the run "{one}" to "{other}" in {year}'
+            for one, other, year in changes
         )
     if not breaks:
         return Check(
@@ -83,7 +85,7 @@ def _consistent(joined: Joined) -> Check:
     return Check(
         "series_consistent",
         "warn",
-        f"The source changes without scaling, which can look like a trend: {listing(breaks)}."
+        f"The series joins runs without scaling, so a jump can look like a trend: {listing(breaks)}."
         ' Add splice = "overlap" to the part that is listed later in the inventory.'
         " That needs fires in a year that both parts cover.",
     )
@@ -97,7 +99,7 @@ def _ratios(joined: Joined) -> Check:
         subject = f'{joined.name_of((country, category))} from the run "{each.part}"'
         if each.technique == "overlap" and each.ratio and not 1 / _MOST_RATIO <= each.ratio <= _MOST_RATIO:
             findings.append(
-                f"{subject} is multiplied by {each.ratio:,.4g} to match the runs before it in the setting parts"
+                f'{subject} is multiplied by {each.ratio:,.4g} to match the runs before it in the setting "parts"'
             )
         findings += [f"{subject} {each.doubt}"] if each.doubt else []
     for country, year in sorted({each[:2] for each in joined if each.share.technique != "calculated"}):
@@ -133,23 +135,27 @@ def _left_out(joined: Joined) -> Check:
         texts.append(f'{names} of "{run}" in {_years(years)} ({_size(*sizes)}), because {reason}')
     detail = f"Left out: {'; '.join(texts)}." if texts else "All the data that the parts have in these years are used."
     advice = []
-    if zeroed := {each.year for each in joined.left_out if each.share.size and _yields_to_no_fire(joined, each)}:
+    if zero := [each for each in joined.left_out if each.share.size and _yields_to_no_fire(joined, each)]:
+        zeroed = {each.year for each in zero}
         advice.append(
-            f"In {_years(zeroed)} the part that is used has no fires in those reporting rows."
-            " If the fires are missing from that part, leave those years out of its setting years."
+            f"In {_years(zeroed)} the part that is used ({_used(joined, zero)}) has no fires in those reporting rows."
+            ' If it only lacks the data, remove those years from the setting "years" of that part. If nothing burned,'
+            " no action is needed."
         )
     if lost := [row for each in joined.left_out for row in each.lost]:
         strata = (f"{row.stratum} in {row.regions[0]}" if row.regions else row.stratum for row in lost)
         size = _size(sum(row.burned_ha for row in lost), sum(row.dry_matter_t for row in lost))
         advice.append(
-            f"The part that is used has no fires of {listing(sorted(set(strata)))} ({size}). If they are additional"
-            " fires, put all strata and regions of a row in one table. If they are the same fires,"
-            " limit the years of the part that is listed later."
+            f"Of these, {size} are of {listing(sorted(set(strata)))}, which the part that is used"
+            f" ({_used(joined, [each for each in joined.left_out if each.lost])}) does not have. If they are additional"
+            " fires, add them to the table of that part. If it already includes them, remove those years from the"
+            ' setting "years" of the part that is left out.'
         )
     if any(each.left_out == OVERLAPPING for each in joined.left_out):
         advice.append(
-            "State which type of fire or crop each table contains,"
-            " or add the setting categories to the part that is listed later."
+            'To separate the fires of two parts, give each table a column "fire type", or "stratum" for crops.'
+            ' If they are the same fires, add the setting "categories" to the part that is left out, and list only'
+            " the categories that it should give."
         )
     return Check("series_left_out", "warn" if advice else "pass", " ".join([detail, *advice]))
 
@@ -158,7 +164,15 @@ def _size(area_ha: float, dry_matter_t: float) -> str:
     return f"{area_ha:,.0f} ha, {dry_matter_t:,.0f} t of dry matter"
 
 
-def _yields_to_no_fire(joined: Joined, left: Placed) -> bool:
+def _in_place_of(joined: Joined, left: Placed) -> list[Share]:
     shares = joined.series.get((left.country, left.category), {}).get(left.year, [])
-    used = [each for each in shares if each.slots & left.share.slots and not each.is_elsewhere]
+    return [each for each in shares if each.slots & left.share.slots and not each.is_elsewhere]
+
+
+def _used(joined: Joined, left_out: Iterable[Placed]) -> str:
+    return listing(sorted({f'"{each.part}"' for left in left_out for each in _in_place_of(joined, left)}))
+
+
+def _yields_to_no_fire(joined: Joined, left: Placed) -> bool:
+    used = _in_place_of(joined, left)
     return bool(used) and not any(each.size for each in used)

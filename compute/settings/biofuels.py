@@ -100,7 +100,8 @@ def read_biofuels(
 def _uses(path: Path) -> list[Use]:
     sheet = read_sheet(path, ("country", "fuel", "year", "use", "unit"))
     if not sheet.rows:
-        raise InputError(f"{sheet.name} has no rows.", "Add each country's use, or remove biofuels from the run.")
+        fix = 'Add the amount of biofuel that each country burns, or remove the setting "biofuels" from the run.'
+        raise InputError(f"{sheet.name} has no rows.", fix)
     uses: dict[tuple[str, str, int], Use] = {}
     stated = sheet.texts("developed") if sheet.has("developed") else [""] * len(sheet.rows)
     rows = zip(
@@ -111,7 +112,9 @@ def _uses(path: Path) -> list[Use]:
             if (number := class_number(fuel, BIOFUELS)) is None:
                 raise InputError(f'"{fuel}" is not a known biofuel.', suggest(fuel, BIOFUELS))
             if amount is None or amount < 0:
-                raise InputError("the use is missing or negative.", "Enter a use of 0 or more, or remove the row.")
+                raise InputError(
+                    'the column "use" is empty or negative.', "Enter the amount burned, 0 or more, or remove the row."
+                )
             if developed and developed.lower() not in _YES_OR_NO:
                 raise InputError(
                     f'the column "developed" cannot be "{developed}".', "Write yes or no, or leave it empty."

@@ -46,9 +46,10 @@ def read_daily(
         return Daily(fires=fires) if daily or fires else None
     choices = [name for name, kind in dataset_kinds.items() if kind == "active_fires"]
     if daily not in (*choices, EVEN):
-        fix = suggest(daily, [*choices, EVEN]) if choices else f'Add one, or write daily = "{EVEN}" for equal shares.'
+        even = f'Add such a dataset, or write daily = "{EVEN}" to give each day of a month the same amount.'
+        fix = suggest(daily, [*choices, EVEN]) if choices else even
         raise InputError(
             f'daily = "{daily}" does not name a dataset of active fires.',
-            f"{fix} For the dates of the burned area itself, write daily = true.",
+            f"{fix} To use the burn dates in the burned-area files, write daily = true.",
         )
     return Daily(True, daily if daily in choices else None)

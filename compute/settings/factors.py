@@ -23,8 +23,8 @@ def checked_factors(factors: Iterable[Factor]) -> list[Factor]:
             )
         if (factor.group, species) in chosen:
             raise InputError(
-                f"{factor.group} has two factors for {species}.",
-                "Keep only one, and spell the species as the method does.",
+                f"{factor.group} has two factors for {species}, perhaps in two spellings.",
+                f'Keep only one in your factors, and write its species as "{species}".',
             )
         chosen[factor.group, species] = replace(factor, species=species)
     nox = [factor for factor in chosen.values() if factor.species == "NOx"]

@@ -260,7 +260,7 @@ def _check_provisional(settings: RunSettings, project: Surroundings) -> None:
     fires = [name for name, kind in project.dataset_kinds.items() if kind == "active_fires"]
     if (name := settings.provisional) is not None and name not in fires:
         fix = suggest(name, fires) if fires else 'Add a dataset with product = "firms", and give its name.'
-        raise InputError(f'provisional names "{name}", which is not a dataset of active fires.', fix)
+        raise InputError(f'provisional = "{name}" does not name a dataset of active fires.', fix)
 
 
 def _check_territory(

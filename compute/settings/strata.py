@@ -91,7 +91,8 @@ class Stratum(Burning):
             raise ValueError(f'has an unknown crop, "{self.crop}"\n{suggest(self.crop, CROP_ROWS).rstrip(".")}')
         if self.code and self.code not in codes:
             raise ValueError(
-                f'has an unknown code, "{self.code}"\nGive one of {listing(CODES["crt"], 9)}, or a row under it'
+                f'has an unknown code, "{self.code}"\nGive one of {listing(CODES["crt"], 20)},'
+                " or a subcategory such as 4(IV).A.1.b"
             )
         if not self.category:
             raise ValueError('needs the setting "category"\nAdd one such as category = "forest", or set its crop')
@@ -175,7 +176,7 @@ def _fuel(stratum: Stratum, burning: Burning, carbon_fraction: float) -> dict[st
         )
     if (harvest := burning.stated(*_HARVEST)) and (len(harvest) < len(_HARVEST) or not stratum.is_by_harvest):
         raise InputError(
-            "it has only some of the settings that are needed to start from a harvest.",
+            "it has only some of the settings that are needed to calculate from crop production.",
             f"Give the stratum all of {', '.join(_HARVEST)}.",
         )
     if stratum.is_by_harvest and not harvest:

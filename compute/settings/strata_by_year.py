@@ -183,6 +183,6 @@ def _check(row: StratumYear, stratum: Stratum) -> None:
         if changed.is_by_harvest != stratum.is_by_harvest or is_half:
             raise InputError(
                 f"it gives the fuel in a different form than {name} does.",
-                "Use columns that match the fuel settings of the stratum.",
+                "Use one form in both: fuel_consumed, or fuel_load with completeness, or the values for a harvest.",
             )
         strata_tables({row.stratum: changed}, 1)

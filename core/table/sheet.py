@@ -13,7 +13,7 @@ from fireledger.core.settings import OneOrMore, Settings
 from fireledger.core.table import values
 from fireledger.core.table.cells import Merged, Typed, is_blank, is_percentage, notation_key, own_cells
 from fireledger.core.table.headers import Header
-from fireledger.core.text import quoted_list
+from fireledger.core.text import quoted, quoted_list
 
 T = TypeVar("T")
 
@@ -90,7 +90,10 @@ class Sheet:
 
     def place(self, column: str) -> int:
         if not (places := self.header.places(column)):
-            raise InputError(f'{self.name} has no column "{column}".', suggest(column, self.columns))
+            fix = suggest(
+                column, self.columns, "Add that column, or give its name in the project file. The columns are"
+            )
+            raise InputError(f'{self.name} has no column "{column}".', fix)
         if len(places) > 1:
             names = {self.columns[place] for place in places}
             differ = len(names) == len(places) and all(len(self.header.labels[place]) > 1 for place in places)
@@ -121,7 +124,7 @@ class Sheet:
         def number(cell: str) -> float | None:
             return None if notation_keys and notation_key(cell) else values.read_number(cell, mark)
 
-        fix = 'If it means that the value is missing, add aliases = { "TEXT" = "NE" }.'
+        fix = 'If it means that the value is missing, add aliases = { "TEXT" = "NE" } to the dataset.'
         numbers = self.parsed(column, number, "a number", fix * hasattr(self.options, "aliases"))
         in_percent = self.unit(column) in ("%", "percent")
         for index, cell in enumerate(self.texts(column)):
@@ -157,10 +160,11 @@ class Sheet:
         lost = values.lost_zeros(set(texts), self.options.date_order)
         if text := next((text for text in lost if lost[text] == text and not self.lenient), None):
             cause = (
-                f"{self.where(texts.index(text))}: {column} {text} may have lost a zero,"
+                f"{self.where(texts.index(text))}: {column} {text} may have lost a zero when it was saved as a number,"
                 " so it can be read as two different dates."
             )
-            fix = f'Write its dates as text, such as "2020-10-01". {values.ASK_DATE_ORDER * text.isdecimal()}'
+            fix = 'Write its dates as text, such as "2020-10-01".'
+            fix += values.ASK_DATE_ORDER.replace("Add", " Or add") * text.isdecimal()
             raise InputError(cause, fix)
         return {text: lost.get(text, text) for text in texts}
 
@@ -182,7 +186,10 @@ class Sheet:
         return values.decimal_marks(written_numbers(row[at] for row in rows for at in places if at < len(row)))
 
     def parsed(self, column: str | None, parse: Callable[[str], T | None], noun: str, fix: str = "") -> list[T | None]:
-        """A column's cells as `parse` reads them, which raises a ValueError for one that is not `noun`."""
+        """A column's cells as `parse` reads them, which raises a ValueError for one that is not `noun`.
+
+        In `fix`, "TEXT" stands for that cell.
+        """
         keys = [(type(cell), cell) for cell in (self.texts(column) if column else [""] * len(self.rows))]
         known: dict[tuple[type[str], str], T | None] = dict.fromkeys(keys)
         for kind, cell in known:
@@ -193,7 +200,8 @@ class Sheet:
                     subject = f'{self.where(keys.index((kind, cell)))}: {column} "{cell}"'
                     if isinstance(error, values.Ambiguous):
                         raise InputError(f"{subject} can be read in two ways.", str(error)) from None
-                    raise InputError(f"{subject} is not {noun}.", f"Correct that cell. {fix}") from None
+                    advice = fix.replace('"TEXT"', quoted(cell))
+                    raise InputError(f"{subject} is not {noun}.", f"Correct that cell. {advice}") from None
         return [known[key] for key in keys]
 
 

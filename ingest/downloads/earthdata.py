@@ -123,7 +123,8 @@ def _note_gaps(granules: list[Granule], schedule: Schedule, shares: dict[str, fl
         share = sum(shares[tile] for tile in never)
         say, amount = (log.warning, f"{share:.1%}") if share >= _ISLETS else (log.info, f"under {_ISLETS:.1%}")
         say(
-            "%s: Earthdata has no tile %s, which covers %s of the area of the zones",
+            "%s: Earthdata has no tile %s, which covers %s of the area of the zones."
+            " If that is sea, no action is needed. Fires on any land there are missing from the totals",
             tally.subject,
             listing(never),
             amount,

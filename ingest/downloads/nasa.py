@@ -65,7 +65,10 @@ def _all_pages(query: Any, scheme: str) -> list[Granule]:
 def log_in(client: Client) -> requests.Session:
     """A session that bears the user's token."""
     if mirror() and not earthdata_login():
-        raise Failure(f"there is no login for {MIRROR_VARIABLE}.", "Set EARTHDATA_TOKEN, or unset FIRELEDGER_MIRROR.")
+        raise Failure(
+            f"there is no login for the server that {MIRROR_VARIABLE} names.",
+            f"Put its token in EARTHDATA_TOKEN. To download from NASA instead, unset {MIRROR_VARIABLE}.",
+        )
     auth = _Auth(client.download)
     client.call(auth.EDL_FIND_OR_CREATE_TOKEN_URL, lambda: _authenticate(auth, client.login_fix))
     return auth.get_session()

@@ -34,7 +34,11 @@ def fetch_patterns(download: Download, downloads: DownloadFolder, tally: Tally) 
             for url, name in zip(download.url, download.file_names, strict=True)
         ]
     if in_part := tally.not_published - set.intersection(*missing):
-        log.warning("%s: only some tiles are published for %s", tally.subject, describe(in_part))
+        log.warning(
+            "%s: the server has only some tiles for %s, so the data are incomplete. A later update fetches the rest",
+            tally.subject,
+            describe(in_part),
+        )
 
 
 def _fetch_pattern(url: str, name: str, schedule: Schedule, transfer: Transfer, tally: Tally) -> set[Period]:
@@ -47,7 +51,7 @@ def _fetch_pattern(url: str, name: str, schedule: Schedule, transfer: Transfer, 
             due[remote] = period
     missing = {due[remote] for remote in transfer.fetch_all(list(due), schedule.download.parallel, name, tally)}
     if periods and len(missing) == len(periods):
-        cause = f"the url of {name} matches no file for {describe(periods)}."
+        cause = f"the url of {name} matches no file on the server for {describe(periods)}."
         tally.errors.append(
             InputError(
                 cause, 'Check the settings "url" and "start". Some servers also hide their files until you log in.'

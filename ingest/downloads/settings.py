@@ -91,7 +91,9 @@ class Download(Fetching):
                 'needs either url or earthdata\nGive one, such as url = "https://..." or earthdata = "MCD64A1"'
             )
         if self.earthdata and not self.version:
-            raise ValueError('has earthdata but no version\nAdd the collection, such as version = "061"')
+            raise ValueError(
+                'has the setting "earthdata", but no version\nAdd the version of the product, such as version = "061"'
+            )
         if idle := self.model_fields_set & (_ONLY_WITH_URL if self.earthdata else {"version"}):
             source = "earthdata" if self.earthdata else "url"
             raise ValueError(f"has the setting {min(idle)}, which cannot be used with {source}\nRemove it")
@@ -134,13 +136,13 @@ class Download(Fetching):
 
     @model_validator(mode="after")
     def _a_name_for_each_file(self) -> Self:
-        fix = 'Give file_name, one for each url, such as file_name = "burned_{year}-{month}.tif"'
+        fix = 'Add or correct file_name, as in file_name = "burned_{year}-{month}.tif". Each url needs its own name'
         if not len(self.url) == len(self.file_names) == len(set(self.file_names)):
             raise ValueError(f"does not give the files of each url a different name\n{fix}")
         for url, name in zip(self.url, self.file_names, strict=True):
             _check_pattern("file_name", name, _DATES)
             if not is_plain_name(name):
-                raise ValueError(f"does not give its files a valid file name\n{fix}")
+                raise ValueError(f"has a url or file_name that does not give a valid file name\n{fix}")
             if "{year}" not in name or is_monthly(name) != is_monthly(url):
                 raise ValueError(f"has file names that do not contain the same date fields as their url\n{fix}")
         return self

@@ -42,7 +42,10 @@ def unpacked(file: Loading, source: Source) -> Iterator[list[Loading]]:
         read = {*chosen, *(each for name in chosen for each in side_files(name))}
         if left_out := [name for name in sorted(sizes.keys() - read) if is_data(name) and not _DOCUMENT.search(name)]:
             size = f"{sum(sizes[name] for name in left_out):,} bytes"
-            file.notes.append(f"left out {count(len(left_out), 'file')} in the archive ({size}): {listing(left_out)}")
+            file.notes.append(
+                f"left out {count(len(left_out), 'file')} in the archive ({size}): {listing(left_out)}."
+                ' To choose which files are read, use the setting "members"'
+            )
         with concerning(file.path.name):
             yield [replace(file, path=folder / _on_disk(name), member=name) for name in chosen]
 

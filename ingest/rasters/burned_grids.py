@@ -163,7 +163,8 @@ def _record(stored: StoredBand, window: Window, values: Array, month: _Month, ra
         area_ha = area_ha * (_values(month.cell_area, window, burning) / 1e4 if month.cell_area else cell_ha)
     if not (area_ha <= MOST_BURNS_IN_A_MONTH * cell_ha).all():
         finding = (
-            f'read in "{month.unit}", has a cell whose burned area is {np.max(area_ha / cell_ha):.3g} times its size'
+            f'read in the unit "{month.unit}", has a cell whose burned area is {np.max(area_ha / cell_ha):.3g} times'
+            " the area of the cell"
         )
         if band.period.month or not (area_ha <= MOST_BURNS_IN_A_YEAR * cell_ha).all():
             advice = file.add('the correct unit (such as "m2" or "%"), scale or nodata (the fill value)')

@@ -153,7 +153,8 @@ class _Reading:
         is_strict = raster.encoding == "burn_date" and raster.other_months == "refuse"
         if is_strict and len(elsewhen := codes[~among(codes, period.days)]):
             raise InputError(
-                f"{file.path.name} is dated {period}, but has burn dates outside that period: {few(elsewhen)}.",
+                f"{file.path.name} is dated {period}, but has burn dates outside that period:"
+                f" {few(elsewhen)} (as days of the year).",
                 encoding_advice(file, codes)
                 or 'Check that it is the layer of burn dates. If it covers a whole year, add time_step = "year"; '
                 + "if the files of the other months also contain those days,"

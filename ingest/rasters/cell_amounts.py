@@ -27,7 +27,7 @@ def as_amount(file: Loading, band: Band, raster: BurnedGrid, *, shares_period: b
     advice = file.add(f"unit = {examples}")
     if band.unit and is_unit(band.unit) and parse_unit(band.unit).per:
         advice += (
-            " Use that if each value is the total of a time step."
+            " That is right if each value is the total of a time step."
             f' If the values are mean rates, add unit = "{band.unit}".'
         )
     default = "fraction" if raster.encoding == "fraction" else None

@@ -16,7 +16,8 @@ YEARS = range(1800, 2101)
 
 _MONTHS = range(1, 13)
 _MTBS_ADVICE = (
-    " In MTBS, 1 is unburned to low, 5 is increased greenness and 6 is not mapped. To count low to high severity,"
+    " Only if the file is from MTBS, the burn severity maps of the USA: 1 is unburned to low, 5 is increased greenness"
+    " and 6 is not mapped, so to count low to high severity,"
     " add burned_values = [2, 3, 4], unburned_values = [0, 1, 5] and unobserved_values = [6]."
 )
 
@@ -55,9 +56,11 @@ def stray_values(file: Loading, raster: BurnedRaster, strays: Array, codes: Arra
     """The refusal of values that an encoding does not explain. `codes` are all that are not known to be unburned."""
     cause = f"{file.path.name} has values that are not valid for {what}: {few(strays)}."
     if raster.encoding == "burn_year" and all_among(codes, range(1, 100)):
-        counted = file.add("base_year = 2000 (if 1 means 2001; otherwise the year that 0 would mean)")
+        counted = file.add("base_year = 2000 (the year that 0 would mean)", "If they count years, as 1 for 2001")
         return InputError(
-            cause, f"{counted} If the values start again at 0 after 99, export the years with four digits."
+            cause,
+            f"{counted} If the values start again at 0 after 99, export the years with four digits."
+            ' If they are not years, correct the setting "encoding".',
         )
     if advice := encoding_advice(file, codes):
         return InputError(cause, advice)
@@ -98,8 +101,8 @@ def decide_encoding(
         of_days = raster.encoding == "burn_date"
         if not (of_days and raster.states("encoding") and raster.states("time_step")):
             raise InputError(
-                f"{file.path.name} gives unclear or conflicting information about its encoding"
-                f" ({'; '.join(map(str, witnesses))}).",
+                f"{file.path.name} gives unclear or conflicting information about its encoding, that is, what its"
+                f" values mean ({'; '.join(map(str, witnesses))}).",
                 (encoding_advice(file, codes) or file.add('encoding = "burn_year"'))
                 + ' If the values are days, add encoding = "burn_date" and time_step = "year".' * of_days,
             )

@@ -45,8 +45,8 @@ def by_month(file: Loading, band: Band, raster: BurnedRaster, span: Sequence[Per
         values = band.read(window)
         if (unclear := np.isin(values, twice)).any():
             raise InputError(
-                f"{file.path.name} is dated {describe(span)}, so these values could belong to either year:"
-                f" {listing(f'{each:g}' for each in np.unique(values[unclear]))}.",
+                f"{file.path.name} is dated {describe(span)}, so these days or months of burning could belong to"
+                f" either year: {listing(f'{each:g}' for each in np.unique(values[unclear]))}.",
                 "Export one file for each calendar year.",
             )
         return np.where(np.isin(values, every) & ~np.isin(values, codes[month]), unburned, values)

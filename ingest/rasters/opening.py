@@ -62,7 +62,7 @@ def open_raster(
             cause = f"{file.path.name} has several bands with the same date, or with no date: {listing(shared)}."
             year = periods[0].year if len(bands) == 12 else None
             example = f"{year}-01/{year}-12" if year else f"2001/{2000 + len(bands)}"
-            dates = f'their dates (time = "{example}") or the band to read (layer = 1)'
+            dates = f'the dates of the first and last band (as in time = "{example}") or the band to read (layer = 1)'
             parts = ' If the bands should be added up, as land-cover classes are, add sum_over = "DIMENSION".'
             raise InputError(cause, file.add(dates) + parts * (isinstance(raster, BurnedGrid) and "[" in shared[0]))
         yield dated

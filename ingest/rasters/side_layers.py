@@ -68,7 +68,8 @@ class BurnedPart:
             raise InputError(
                 f"{self.file.path.name} was read in m2, but then the largest burned area in a pixel is"
                 f" {self.highest_ha:g} ha, so the unit seems wrong.",
-                'Load the -BA files themselves, with kind = "burned_area", encoding = "area" and their unit.',
+                'Remove the setting "product" from the dataset, and let "files" match only the -BA files. Then add'
+                ' kind = "burned_area", encoding = "area" and their unit, such as unit = "km2".',
             )
 
 

@@ -38,14 +38,14 @@ class ThresholdSurvey:
         elif threshold > _MOST_CLASSES and self.has_fractions and self.largest <= _LARGEST_INDEX:
             seen = f"fractions no larger than {self.largest:g}"
             fix = (
-                f"burned_above = {threshold / 1000:g} if you meant thousandths,"
-                f" or burned_above = {threshold / 100:g} if you meant percent"
+                f"burned_above = {threshold / 1000:g} if you meant {threshold:g} thousandths,"
+                f" or burned_above = {threshold / 100:g} if you meant {threshold:g} percent"
             )
         else:
             return
         stated = Witness(Origin.PROJECT, f"burned_above = {threshold:g}", threshold)
         raise InputError(
-            f"{file.path.name} gives unclear or conflicting information about its scale ({stated};"
+            f"{file.path.name} gives unclear or conflicting information about the scale of its values ({stated};"
             f" {Witness(Origin.VALUES, seen, seen)}).",
             f"Under [{file.section}], write {fix}.",
         )

@@ -142,10 +142,11 @@ class Statistics(Listed):
     def _keys_fit(self) -> Self:
         for key in ("category", "stratum"):
             if sum(map(bool, (getattr(self, key), getattr(self, f"{key}_column"), key in self.columns_by))) > 1:
-                raise ValueError(f"gives the {key} twice\nKeep one of {key}, {key}_column and columns by {key}")
+                ways = f'"{key}", "{key}_column", or a column of values for each {key} (as in "area_column")'
+                raise ValueError(f"gives the {key} twice\nKeep only one of these: {ways}")
         if "fire type" in self.columns_by and (self.prescribed is not None or self.prescribed_column):
-            fix = "Keep one of prescribed, prescribed_column and columns by type"
-            raise ValueError(f"gives the type of fire twice\n{fix}")
+            ways = '"prescribed", "prescribed_column", or a column of values for each type (as in "area_column")'
+            raise ValueError(f"gives the type of fire twice\nKeep only one of these: {ways}")
         if "no land" in self.columns_by and self.columns_by & {"category", "stratum"}:
             raise ValueError(
                 "gives the category or stratum for only some of its columns\nWrite every entry in"
@@ -153,8 +154,8 @@ class Statistics(Listed):
             )
         if self.has_fraction and (self.dry_matter_column or (self.area_column and self.production_column)):
             raise ValueError(
-                "has a fraction, which can be used only in a dataset of areas alone or of harvests alone\nPut the"
-                " values that it applies to in their own dataset"
+                'has the setting "fraction" or "fraction_column", which works only if a dataset has only areas or only'
+                " harvests\nMove the columns that the fraction applies to into a separate dataset, and set it there"
             )
         if self.columns_by_zone and (self.zone_column or self.area_column or self.is_of_mass):
             raise ValueError(
@@ -164,7 +165,8 @@ class Statistics(Listed):
             raise ValueError("has both sheet and sheets\nKeep one")
         if self.production_column and self.zones:
             raise ValueError(
-                'has production_column, but harvests cannot be spread over a map\nRemove the setting "zones"'
+                'has production_column, but crop production cannot be placed on a map\nRemove the setting "zones".'
+                ' A column "region" in the table still gives results by region'
             )
         if self.grid is not None and not self.zones:
             raise ValueError(

@@ -93,7 +93,7 @@ def _names(file: Loading, sheet: Sheet, zones: ZoneSet) -> list[str]:
     if not is_outline and any(name.lower() not in ("fid", "id") for name in sheet.columns):
         raise InputError(
             f'{sheet.name} has no column "{zones.name_column}", only {listing(map(quoted, sheet.columns), 20)}.',
-            file.add('name_column = "NAME"'),
+            file.add('name_column = "NAME"') + " Replace NAME with the column that has the names of the zones.",
         )
     return [country.name if (country := find_country(text)) else text or file.path.stem for text in given]
 

@@ -45,7 +45,7 @@ class Cells:
         if self.degrees < selection.run.cell_degrees:
             log.warning(
                 "The run's cells are %g degrees wide, so the emissions of each are spread evenly over the smaller"
-                " cells. To get real detail at this size, set cell_degrees = %g in the run and update.",
+                " cells that you asked for. To get real detail, set cell_degrees = %g in the run and update.",
                 selection.run.cell_degrees,
                 self.degrees,
             )

@@ -118,7 +118,8 @@ class Request:
         suffix = path.suffix.lower()
         if self.primap2 and suffix not in (".csv", ".yaml"):
             raise InputError(
-                f"the primap2 format is a .csv file with a .yaml file, not {path.name}.", "End the name in .yaml."
+                f'the name "{path.name}" cannot be used for the primap2 format.',
+                "End the name in .yaml. A .csv file is written beside it.",
             )
         if suffix not in _FORMATS:
             fix = f"End the name in one of {listing(_FORMATS, 9)}. For a FINN text file, add --for finn."

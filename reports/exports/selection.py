@@ -244,7 +244,10 @@ class Selection:
                     f" {_SEE_FACTORS}"
                 )
         if filled := [Period(year) for (year,) in self.rows(_FILLED)]:
-            gaps.append(f"Some values for {describe(filled)} are scaled or filled. See the view series_years.")
+            gaps.append(
+                f"Some values for {describe(filled)} are scaled to match another run, or filled in from other years."
+                " The view series_years shows which."
+            )
         return gaps
 
     @property

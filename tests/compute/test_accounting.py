@@ -38,7 +38,7 @@ def test_every_hectare_is_kept(work):
     assert work.dry_matter("category = 'other'") is None
     assert work.check("area_conservation")[1].startswith("400.0 ha ingested = 300.0 in zones + 100.0 outside")
     assert [work.check(name)[0] for name in ("unestimated_area", "input_values", "outside_zones")] == ["warn"] * 3
-    assert work.check("input_values")[1].startswith("The input land_cover has no value for 100 ha")
+    assert work.check("input_values")[1].startswith('The input "land_cover" has no value for 100 ha')
 
 
 def test_a_run_that_loses_area_is_not_published(work):

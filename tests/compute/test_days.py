@@ -165,7 +165,7 @@ def test_detections_of_the_cell_then_of_the_country_then_even_shares(cells):
     assert list(by_day(cells, where="country = 'AGO'").values()) == approx([2] * 30)
     assert cells.check("daily_shares") == (
         "pass",
-        "Dry matter is shared among days: 6,300 t (85.7%) by detections in the cell;"
+        "The dry matter of each month is shared among its days: 6,300 t (85.7%) by detections in the cell;"
         " 630 t (8.6%) by detections in the country; 420 t (5.7%) by equal shares.",
     )
 

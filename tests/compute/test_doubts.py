@@ -23,7 +23,7 @@ def test_savanna_outside_the_tropics_gives_the_total_that_its_rows_would_give(wo
     assert detail.startswith("300 ha (75.0%)")
     assert f"{as_forest_t:,.0f} t of dry matter instead of {mapped_t:,.0f} t" in detail
 
-    row = detail.split('put "')[1].split('"')[0]
+    row = detail.split('factors and "')[1].split('"')[0]
     work.text("classes.csv", f"igbp,climate,vegetation,subcategory,factors\n{row}\n")
     work.text("categories.csv", "igbp,category\n8,forest\n")
     work.run["tables"] = {"classes": "classes.csv", "categories": "categories.csv"}

@@ -71,7 +71,9 @@ def test_a_fire_of_unknown_area_is_not_estimated(figures, more):
     text = f"zone,day,land,area W,2019-08-01,forest,7 E,2019-08-02,cropland, {more}"
     table = figures(text, **LONG | {"year": None}, date_column="day", repeated_rows="add")
     assert declared(table) == {"forest": None, "cropland": "NE"}
-    assert [each.split(". ")[0] for each in table.caveats] == ["the table has no value for E in 2019 (cropland, NE)"]
+    assert [each.split(". ")[0] for each in table.caveats] == [
+        "the table has no value for E in 2019 (cropland, notation key NE)"
+    ]
 
 
 @pytest.mark.parametrize(("cell", "is_whole"), [("IE", True), ("NA", True), ("NE", False), ("C", False)])

@@ -200,7 +200,7 @@ def test_large_pixels_get_a_warning_unless_the_user_sets_the_distance(work):
     work.run["fire_events"] = True
     work.update()
     status, detail = work.check("fire_distance")
-    assert status == "warn" and "up to 50 km and 11 days" in detail and "Add grid = 0.005" in detail
+    assert status == "warn" and "up to 50 km and 11 days" in detail and "add grid = 0.005" in detail
     work.run["fire_events"] = {"pixels": 1}
     work.update()
     assert work.check("fire_distance")[0] == "pass"

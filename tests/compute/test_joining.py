@@ -167,7 +167,7 @@ def test_splitting_a_table_by_rows_and_years_changes_nothing(work, seed):
 def test_fires_that_yield_to_a_zero_are_left_out_aloud(work):
     joined(work, ["a", "b"], a="year,stratum,area 2019,pine,10 2020,pine,0", b="year,stratum,area 2020,pine,70")
     status, detail = work.check("series_left_out", "all")
-    assert status == "warn" and "In 2020 the part that is used has no fires in those reporting rows" in detail
+    assert status == "warn" and 'In 2020 the part that is used ("a") has no fires in those reporting rows' in detail
 
 
 def test_fires_that_cannot_be_told_apart_are_left_out_aloud(work):
@@ -248,8 +248,8 @@ def test_what_a_map_never_reached_stays_not_estimated_beside_another_part(work):
 @pytest.mark.parametrize(
     ("later", "lost"),
     [
-        ("2020,North,pine,70 2020,North,isles,30", "isles in North (30 ha, 330 t of dry matter)"),
-        ("2020,South,pine,70", "pine in South (70 ha, 1,400 t of dry matter)"),
+        ("2020,North,pine,70 2020,North,isles,30", "30 ha, 330 t of dry matter are of isles in North"),
+        ("2020,South,pine,70", "70 ha, 1,400 t of dry matter are of pine in South"),
         ("2020,North,pine,70", None),
     ],
 )
@@ -258,7 +258,9 @@ def test_strata_and_regions_of_one_row_in_two_parts_are_left_out_aloud(work, lat
     joined(work, ["a", "b"], a=f"{header} 2020,North,pine,10", b=f"{header} {later}")
     status, detail = work.check("series_left_out", "all")
     assert work.area("run = 'all'") == 10
-    assert (status, f"has no fires of {lost}." in detail) == (("warn", True) if lost else ("pass", False))
+    assert (status, f'{lost}, which the part that is used ("a")' in detail) == (
+        ("warn", True) if lost else ("pass", False)
+    )
 
 
 def test_crops_that_share_a_row_are_strata_too(work):
@@ -266,7 +268,7 @@ def test_crops_that_share_a_row_are_strata_too(work):
     work.top |= {"strata": {"oats": {"category": "cropland", "code": "3.F.1.d"}}}
     work.top["inventories"] = {"all": {"parts": ["a", "b"]}}
     work.update()
-    assert "has no fires of rice (100 ha, 550 t of dry matter)" in work.check("series_left_out", "all")[1]
+    assert "100 ha, 550 t of dry matter are of rice," in work.check("series_left_out", "all")[1]
 
 
 def test_a_scaled_year_keeps_its_no_though_it_lacks_another_row(work):

@@ -49,7 +49,7 @@ def test_a_users_own_method_is_listed_and_runs(half):
     assert "half: Half of the fuel\n  needs:    burned_area, fuel" in half.command("methods", env=environment).stdout
     assert half.command("update", env=environment).returncode == 0
     assert half.tonnes("CH4", "category = 'grassland' AND method_class = 'veld'") == approx(0.4)
-    assert half.check("input_values")[1] == "These inputs are constants: fuel."
+    assert half.check("input_values")[1] == "These inputs have one value for all places: fuel."
 
 
 @pytest.mark.parametrize("as_file", [False, True])

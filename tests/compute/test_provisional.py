@@ -168,7 +168,7 @@ def test_refusals(mapped):
     mapped.run["inputs"]["burned_area"] = "fires"
     assert "calibrated on rasters" in mapped.error()
     mapped.run["provisional"] = "cover"
-    with pytest.raises(InputError, match="not a dataset of active fires"):
+    with pytest.raises(InputError, match="does not name a dataset of active fires"):
         mapped.update()
 
 

@@ -155,7 +155,7 @@ def test_parameters_that_are_unsound_are_refused(work, text, message):
 
 def test_a_sparse_table(work):
     project(work, "year,stratum,area 2018,pine,100 2018,wheat,5 2020,pine,200").update()
-    assert "in 2020 (wheat, NE)" in work.check("burned_area", "n")[1]
+    assert "in 2020 (wheat, notation key NE)" in work.check("burned_area", "n")[1]
     assert (cells(work, "CH4")["3.F.1.a"], cells(work, "CH4", 2019)["4(IV).A.1.b"]) == ("NE", "NE")
     work.datasets["n"]["absent_rows"] = "zero"
     work.update()

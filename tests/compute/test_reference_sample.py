@@ -206,7 +206,10 @@ def test_a_drawn_sample_loads_once_it_is_labelled(work):
 
     assert list(draw("same.csv", seed=3).longitude) == approx(list(drawn.longitude), abs=1e-9)
     assert set(draw("other.csv").longitude).isdisjoint(drawn.longitude)
-    for name, keys, cause in (("same.csv", {}, "may contain labels"), ("new.csv", {"year": 2019}, "no map for 2019")):
+    for name, keys, cause in (
+        ("same.csv", {}, "may contain labels"),
+        ("new.csv", {"year": 2019}, "no map of burned area for 2019"),
+    ):
         with pytest.raises(InputError, match=cause):
             draw(name, **keys)
 

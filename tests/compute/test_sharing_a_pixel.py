@@ -246,7 +246,7 @@ def test_a_category_that_no_land_has_stays_that_category(work):
     table(work, [("West", "forest", 9), ("West", "cropland", 5)])
     work.update()
     assert work.area_by("category") == approx({"forest": 9, "cropland": 5})
-    assert "the map of strata has no cropland in West, so the table's area" in work.check("burned_area")[1]
+    assert "the map of strata has no cropland in West, but the table says" in work.check("burned_area")[1]
 
 
 def test_a_table_keeps_its_categories_on_a_map_of_one_stratum(work):

@@ -211,7 +211,8 @@ def test_a_series_is_joined_marked_kept_up_to_date_and_frozen(work):
     assert work.check("series_whole", "national") == (
         "warn",
         "The totals have no estimate for forest in 1989 (4(IV).A.1.b). Add"
-        " the missing data to a part. For a year without any value, you can also use the setting gaps,"
+        " the missing area or factors to one of the runs that the inventory joins."
+        ' For a year without any value, you can also use the setting "gaps",'
         " or declare a notation key under [reporting.notation].",
     )
 

@@ -84,7 +84,7 @@ def test_inner_archives_are_read_and_other_members_are_named(files):
     others = [("fires.xyz", b"12345"), ("README.txt", b"About"), ("a_2020.tif.aux.xml", b"<PAMDataset/>")]
     (files.folder / "all.zip").write_bytes(zipped([("a_2020.tif", mask), ("2019.zip", inner), *others]))
     assert files.burned(MASK, files="all.zip") == {"2019-07": 100, "2019-08": 100, "2020": 100}
-    assert files.notes == "left out 1 file in the archive (5 bytes): fires.xyz"
+    assert files.notes.startswith("left out 1 file in the archive (5 bytes): fires.xyz. To choose")
 
 
 def test_an_archives_name_dates_its_members_by_a_pattern(files):

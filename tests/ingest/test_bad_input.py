@@ -179,7 +179,7 @@ def test_files_read_with_different_settings_are_never_mixed(work):
     work.update()
     (work.folder / BURNED).unlink()
     work.datasets["burned"]["nodata"] = 245
-    assert "were read with earlier settings" in work.error()
+    assert 'the settings of "burned" changed, and these files were not loaded again' in work.error()
     assert work.area() == 200
 
 

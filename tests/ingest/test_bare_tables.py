@@ -154,7 +154,7 @@ def test_production_in_hectares_is_refused(read):
     [
         ({"grid": 0.1}, "no zones with outlines"),
         ({"zones": "z", "production_column": "a"}, 'Remove the setting "zones"'),
-        ({"dry_matter_column": "b", "fraction": 0.5}, "has a fraction"),
+        ({"dry_matter_column": "b", "fraction": 0.5}, 'has the setting "fraction"'),
         ({"area_column": {"pine": "a"}, "stratum": "oak"}, "the stratum twice"),
     ],
 )

@@ -40,7 +40,7 @@ def test_a_recent_month_is_awaited_and_an_old_gap_is_an_error(site):
 
 
 def test_a_pattern_that_matches_nothing_is_an_error_even_for_recent_months(site):
-    assert "matches no file for 2024-05 to 2024-06" in only_error(get(site, start="2024-05", end=None))
+    assert "matches no file on the server for 2024-05 to 2024-06" in only_error(get(site, start="2024-05", end=None))
 
 
 def test_a_month_with_only_some_tiles_is_told(site, caplog):
@@ -48,7 +48,7 @@ def test_a_month_with_only_some_tiles_is_told(site, caplog):
         site.serve(f"/{name}.tif", file(data()))
     urls = [f"{site.url}/{tile}{{year}}{{month}}.tif" for tile in "xy"]
     assert get(site, url=urls, start="2024-05", end=None).not_published == [Period(2024, 6)]
-    assert "only some tiles are published for 2024-06" in caplog.text
+    assert "has only some tiles for 2024-06" in caplog.text
 
 
 def test_a_dry_run_writes_nothing(site):

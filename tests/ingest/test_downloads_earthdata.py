@@ -130,7 +130,7 @@ def test_a_mirror_is_given_no_password(site, monkeypatch):
     use_password(monkeypatch)
     monkeypatch.setenv("FIRELEDGER_MIRROR", site.other_url)
     publish(site)
-    assert "Set EARTHDATA_TOKEN, or unset FIRELEDGER_MIRROR" in only_error(get(site))
+    assert "EARTHDATA_TOKEN. To download from NASA instead, unset FIRELEDGER_MIRROR" in only_error(get(site))
     assert {request.route for request in site.requests} == {SEARCH}
 
 

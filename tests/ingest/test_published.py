@@ -148,7 +148,7 @@ def test_the_later_file_holds(publish):
         ),
         ("category,NOx (t)\n4.E,1", "nox_basis"),
         ("category,CH4 (t)\n4.E,1\n4.E,2", "two different values for the same quantity"),
-        ("category,fuel consumed (t/ha)\n4.E,1", "needs the burned area"),
+        ("category,fuel consumed (t/ha)\n4.E,1", "the table has no burned area"),
         ("category,species,value,unit\n4.E,CH4,1,Gg CO2 eq", "is not known"),
         (
             "country,category,CH4 (t)\nZambi,4.E,1\nMordor,4.E,1",

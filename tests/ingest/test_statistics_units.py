@@ -8,7 +8,9 @@ from fireledger.core.errors import InputError
 def test_the_key_unit_holds_against_a_header_with_a_warning(read):
     table = read("zone,2019 (ha),2020 (km2)\nWest,1,2\n")
     assert table.by("year") == {2019: 1, 2020: 2}
-    assert table.notes == 'took its unit from the project file: "ha", which overrides its metadata: "2020 (km2)"'
+    assert table.notes.startswith(
+        'took its unit from the project file: "ha", which overrides its metadata: "2020 (km2)".'
+    )
 
 
 @pytest.mark.parametrize(

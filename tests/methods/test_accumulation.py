@@ -101,10 +101,10 @@ def test_one_changed_row_leaves_the_other_classes(tables):
             "burning",
             "plateau,late,logs",
             "plateau,lates,logs",
-            'no row of the table "fuel" uses "plateau, lates, logs"',
+            '"plateau, lates, logs" is not used',
         ),
         ("emission_factors", "dambo,fine,N2O,0.1\n", "", '"dambo, fine" has no factor for N2O'),
-        ("emission_factors", "dambo,fine,N2O", "dambos,fine,N2O", 'uses "dambos, fine, N2O"'),
+        ("emission_factors", "dambo,fine,N2O", "dambos,fine,N2O", '"dambos, fine, N2O" is not used'),
     ],
 )
 def test_tables_that_do_not_fit_together_are_refused(tables, table, old, new, message):

@@ -84,7 +84,7 @@ def test_use_follows_population_except_in_agro_industry():
 
 @pytest.mark.parametrize(("then", "now"), [(0, 5), (np.nan, 5), (5, np.nan), (5, -1)])
 def test_use_is_not_scaled_by_what_is_missing(then, now):
-    with pytest.raises(InputError, match="cannot be scaled"):
+    with pytest.raises(InputError, match="cannot be estimated from another year"):
         scaled_use_t(1000, then, now)
 
 
@@ -155,8 +155,8 @@ def test_a_driver_of_zero_is_named(read):
         ("table", USE + "ZMB,firewood,2000,1,t,", 'mean "fuelwood"'),
         ("table", USE + "ZMB,dung,85,1,t,", "line 2: the year is missing"),
         ("table", USE + "ZMB,dung,,1,t,", "does not have four digits"),
-        ("table", USE + "ZMB,dung,2000,,t,", "use is missing or negative"),
-        ("table", USE + "ZMB,dung,2000,-1,t,", "use is missing or negative"),
+        ("table", USE + "ZMB,dung,2000,,t,", "is empty or negative"),
+        ("table", USE + "ZMB,dung,2000,-1,t,", "is empty or negative"),
         ("table", USE + "ZMB,dung,2000,1,t,partly", '"developed" cannot be'),
         ("table", USE + "ZMB,dung,2000,1,t,\nZambia,Dung,2000,2,t,", "line 3: an earlier row has the same"),
         ("drivers", "country,year,people\nZMB,2000,5", 'no column "population"'),

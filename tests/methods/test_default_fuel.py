@@ -129,7 +129,7 @@ def test_korontzi_takes_the_mean_only_of_what_is_not_given():
     trial = Trial("korontzi", MEAN, tree_cover=5, green_grass=0, dry_grass=500)
     assert trial.burn.fuels[0].load_t_ha == approx([5.408])
     (caveat,) = trial.method.caveats()
-    assert caveat.startswith("the load of litter, twigs is a default")
+    assert caveat.startswith("the run has no input for litter, twigs, so one default load")
     with pytest.raises(InputError, match="only one of the inputs green_grass and dry_grass"):
         Trial("korontzi", MEAN, tree_cover=5, green_grass=100)
 

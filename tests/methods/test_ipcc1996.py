@@ -134,7 +134,7 @@ def test_only_defaults_in_use_give_their_spread(region, inputs, spreads):
 def test_a_user_adds_a_region(tmp_path):
     tables = own_table(tmp_path, "regions", "region,load_t_ha,burned_fraction\nKalahari,2,0.5\n")
     assert Trial("ipcc1996", {"region": "Kalahari"}, tables=tables).dry_matter_t == approx([0.9])
-    with pytest.raises(InputError, match='the row "Kalahari" is not used'):
+    with pytest.raises(InputError, match='"Kalahari" is not one of this method'):
         Trial("ipcc1996", tables=tables)
 
 

@@ -150,14 +150,18 @@ def test_a_users_choice_holds_for_every_type_of_fire(tmp_path, table, rows, cons
         ("fuel_consumption", "vegetation,subcategory,consumed_t_ha\nShrublands,All,", "gives no consumed_t_ha"),
         ("fuel_consumption", "vegetation,subcategory,consumed_t_ha\nShrublands,All,1\nShrublands,All,2", "repeats"),
         ("fuel_consumption", "vegetation,subcategory,consumed\nShrublands,All,9", 'no column "consumed_t_ha"'),
-        ("emission_factors", "group,species,factor_g_kg\nSavana and grassland,CH4,2", "is not used"),
+        ("emission_factors", "group,species,factor_g_kg\nSavana and grassland,CH4,2", "no class of land cover uses it"),
         ("emission_factors", "group,species,factor_g_kg\nTropical forest,NOx,2", "NO or NO2"),
         (
             "classes",
             "igbp,climate,vegetation,subcategory,factors\n9,tropic,Shrublands,All,Tropical forest",
             "9, tropical",
         ),
-        ("classes", "igbp,climate,vegetation,subcategory,factors\nsavanna,tropical,Shrublands,All,x", "is not used"),
+        (
+            "classes",
+            "igbp,climate,vegetation,subcategory,factors\nsavanna,tropical,Shrublands,All,x",
+            "no class of land cover uses it",
+        ),
         (
             "classes",
             "igbp,climate,vegetation,subcategory,factors\n9,tropical,Shrublands,All,Savana",

@@ -136,7 +136,7 @@ def test_a_namesake_is_refused_until_it_takes_over(work, tmp_path, caplog):
         with pytest.raises(InputError, match=r"belongs to .*inventory.toml(.|\n)*--take-over"):
             refused()
     database_to_read(other.path)
-    assert (f"these results belong to {work.path}" in caplog.text) == bool(work.database.cluster)
+    assert (f"were computed from another project file, {work.path}" in caplog.text) == bool(work.database.cluster)
     assert work.area_by("month") == {7: 100, 8: 100}
     other.update(take_over=True)
     assert work.area_by("month") == {8: 100, 9: 100}

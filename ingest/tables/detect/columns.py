@@ -252,7 +252,8 @@ def unread_numbers(sheet: Sheet, read: Iterable[str], ignore: Collection[str] = 
         is_wanted = column not in used and ignored.isdisjoint(map(fold, (name, *sheet.header.labels[place])))
         if is_wanted and (numbers := sheet.loose_numbers(place)):
             sums.append(f'"{name}" (sum {sum(filter(None, numbers)):,.10g})')
-    notes = [f"left out {count(len(sums), 'column')} of numbers: {listing(sums, 20)}"] if sums else []
+    advice = "If such a column should be read, name it in the dataset. Otherwise no action is needed"
+    notes = [f"left out {count(len(sums), 'column')} of numbers: {listing(sums, 20)}. {advice}"] if sums else []
     if sheet.strays:
         strays = listing(f"{cell} on line {line}" for line, cell in sheet.strays)
         notes.append(f"left out {count(len(sheet.strays), 'number')} outside the table: {strays}")

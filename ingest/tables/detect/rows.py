@@ -122,7 +122,7 @@ def _categories(sheet: Sheet, dataset: Statistics, strata: list[str | None]) -> 
         return Label(otherwise=dataset.category)
     told = sheet.only([at for at, text in enumerate(sheet.texts(column)) if not (is_blank(text) and strata[at])])
     fix = 'Or leave its rows out with ignore = ["TEXT"].'
-    fix += f' If they are your own classes, write stratum_column = "{column}".' * (not dataset.stratum_column)
+    fix += f' If that column has your own classes, write stratum_column = "{column}".' * (not dataset.stratum_column)
     known = _known(told, dataset, column, category_of, "category", CATEGORIES, fix)
     return Label(column, dict.fromkeys(sheet.texts(column)) | {**known.meanings})
 
@@ -182,7 +182,9 @@ def _known(
         cause = f'{sheet.where(texts.index(lost[0]))}: "{lost[0]}" is not a known {noun}{others}.'
         pairs = ", ".join(f'"{text}" = "?"' for text in lost[:3] if fold(text))
         rename = (
-            f" Add aliases = {{ {pairs} }} to the dataset, and replace each ? with the correct name." if pairs else ""
+            f" Correct the table, or add aliases = {{ {pairs} }} to the dataset and replace each ? with the right name."
+            if pairs
+            else ""
         )
         raise InputError(cause, f"{suggest(lost[0], ours)}{rename} " + fix.replace('"TEXT"', quoted(lost[0])))
     return Label(column, found)

@@ -208,15 +208,12 @@ class UnitFinder(NamedTuple):
             coded = (_POWERS if means(name, "power heading") else _FACTORS).get(re.sub(r"\.0$|,|:.*", "", cell), 0)
             counts.add(count := next((_FACTORS[each] for each in _FACTORS if means(cell, each)), coded))
             if not count or len(counts) > 1 or (count > 1 and any(count_in(unit) > 1 for unit in units)):
-                cause = (
-                    f'{self.sheet.where(index)}: {name} "{cell}" is not a known multiplier,'
-                    " or the row has more than one multiplier."
-                )
+                fault = "is a second multiplier, besides that in the unit or another column"
                 raise InputError(
-                    cause,
-                    "Convert the values to one unit if necessary. "
+                    f'{self.sheet.where(index)}: {name} "{cell}" {fault if count else "is not a known multiplier"}.',
+                    "First make the values right without that column: multiply them yourself if they need it. "
                     + self.file.add(f'ignore = ["{name}"]')
-                    + " This leaves the column out.",
+                    + " No multiplier in that column is then applied.",
                 )
         return InRows(units, max(counts, default=1), () if units else tuple(texts))
 

@@ -117,7 +117,8 @@ def _column(headings: list[str], name: str, words: str) -> int:
         if re.search(words, heading, re.I):
             return column
     raise InputError(
-        f"it has no column of {name} with the usual heading and unit.", "Use the workbook as it was filed."
+        f"it has no column for {name}: no heading has the words and the unit that the CRT uses.",
+        "Use the workbook as the UNFCCC's reporting tool exports it, or restore the original heading in a copy.",
     )
 
 

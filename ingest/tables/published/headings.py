@@ -112,7 +112,8 @@ def _heading(sheet: Sheet, column: str) -> Heading | None:
     if name != text and species_of(text.removeprefix(name)) != (species_of(name) or ""):  # but "Methane (CH4)"
         raise InputError(
             f'{sheet.name}: the column "{column}" has no known unit.',
-            'Put the unit in the header, as in "CH4 (Gg)" or "area (ha)".',
+            'Put the unit in the header, as in "CH4 (Gg)" or "area (ha)". Give the mass of the gas itself:'
+            " if the values are CO2 equivalents, first divide them by the gas's GWP.",
         )
     return Heading(name, "")
 

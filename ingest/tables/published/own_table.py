@@ -180,7 +180,9 @@ def _as_totals(figures: list[tuple[PublishedFigure, str | None]]) -> Iterator[Pu
         for figure in (figure for figure, multiple_of in figures if multiple_of == base and figure.amount is not None):
             if key(figure, base) not in amounts:
                 raise InputError(
-                    f"{figure.origin} needs the {base} for the same year and category.", f"Add the {base} to the table."
+                    f"{figure.origin} is a value per unit of {base}, but the table has no {base} for the same year and"
+                    " category to multiply it by.",
+                    f"Add the {base} to the table.",
                 )
             if key(figure) not in amounts and (whole := amounts[key(figure, base)]) is not None:
                 amounts[key(figure)] = whole * (figure.amount or 0)

@@ -42,7 +42,9 @@ def _refuse_confidential(scope: ReportScope, lines: Lines) -> None:
         raise InputError(
             f"the tables would show values for {listing(codes)} in {describe(years)}, which you have declared"
             " confidential.",
-            "Replace those values with C in the data, or remove the notation key C from notation under [reporting].",
+            "To keep them confidential, write C instead of those values in your table. They are then not in any total:"
+            " to count them, add them to another row and write IE instead. To publish them,"
+            " remove the notation key C from [reporting.notation].",
         )
 
 
