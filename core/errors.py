@@ -49,7 +49,7 @@ def suggest(word: str, choices: Iterable[str], lead: str = "Choose from") -> str
         return f'Did you mean "{by_lower[nearest[0]]}"?'
     is_plain = not any("," in each or " and " in each for each in by_lower)
     names = (each if is_plain else f'"{each}"' for each in by_lower.values())
-    return f"{lead}: {listing(names, most=20)}." if by_lower else "There is nothing to choose from."
+    return f"{lead}: {listing(names, most=40)}." if by_lower else "There is nothing to choose from."
 
 
 def first_unknown(names: Iterable[str], known: Container[str]) -> str | None:

@@ -24,6 +24,6 @@ def refuse_too_fine(grid: Grid, pixels_by_period: Sequence[float]) -> None:
         raise InputError(
             f"its grid of {grid.pixel_m:,.3g} m needs {most:,.0f} pixels in one period and {total:,.0f} in all."
             f" The limits are {limits.GRID_PIXELS:,} in one period and {limits.RUN_PIXELS:,} in all.",
-            f"Give the dataset a coarser grid, such as grid = {math.ceil(degrees / step) * step:g}."
+            f"Give the dataset a coarser grid, such as grid = {math.ceil(degrees / step) * step:g} (in degrees)."
             " The burned area stays the same.",
         )

@@ -220,7 +220,9 @@ class StatisticsSource(AreaSource):
             own = (*(number for number, each in enumerate(CATEGORIES) if each != "other"), *blank)
         kinds = next((each for each in (own, blank, tuple(range(KINDS))) if land_ha[list(each)].any()), None)
         if kinds is None:
-            raise InputError(f"{key.zone.name} lies outside the run's grid.", "Add grid = 0.1 to the dataset.")
+            raise InputError(
+                f"{key.zone.name} lies outside the run's grid.", "Add grid = 0.1 (in degrees) to the dataset."
+            )
         is_elsewhere, stand_in = kinds != own, 0
         if key.category and (is_elsewhere or "stratum" in mapped):
             stand_in = typical_class(run, key.category)

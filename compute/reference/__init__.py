@@ -109,7 +109,8 @@ def estimate_areas(context: Context, run_id: int, plan: Plan) -> SampleResults:
     if adjust and not any(each.scale for each in results.estimates):
         reasons = results.unused if not results.estimates else ["the map or the sample has no fire"]
         raise InputError(
-            f'"{dataset.name}" gives no estimate, so the area cannot be adjusted. Left out: {clauses(reasons, 6)}.',
+            f'the reference sample "{dataset.name}" gives no estimate, so the area cannot be adjusted.'
+            f" Left out: {clauses(reasons, 6)}.",
             "Correct the sample, or remove adjust_area until the sample is ready.",
         )
     return results

@@ -217,7 +217,8 @@ def _tonnes_per_ha(key: str, given: str | float | None, carbon_fraction: float) 
         return None
     if (parsed := parse_amount(str(given))) is None or not parsed[1]:
         raise InputError(
-            f"{key} = {given!r} is not an amount with a unit.", f'Write it as {key} = "6 t/ha" or "600 g/m2".'
+            f"{key} = {given!r} is not an amount with a unit.",
+            f'Write the number and its unit in quotation marks, for example {key} = "6 t/ha" or "600 g/m2".',
         )
     if not 0 <= (t_ha := parsed[0] * conversion(parsed[1], "t/ha", carbon_fraction)) <= MOST_T_HA:
         raise InputError(f'{key} = "{given}" is outside 0 to {MOST_T_HA} t/ha.', "Check the value and its unit.")

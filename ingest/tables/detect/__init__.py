@@ -45,7 +45,8 @@ def detect_layout(file: Loading, whole: Sheet, dataset: Statistics, remarks: Rem
     if dataset.season_year and (dataset.month_column or any(each.period.month for each in series)):
         file.notes.append("counted all the months of each fire season in the year in which the season is reported")
     read += [*dataset.where, *(sheet.columns[place] for place in places)]
-    file.notes.extend(unread_numbers(sheet, read, dataset.ignore))
+    how = f"put its header in a setting under [{file.section}] in the project file, such as area_column for burned area"
+    file.notes.extend(unread_numbers(sheet, read, dataset.ignore, how))
     names = {name for field in ("zone", "stratum") for name in labels[field].meanings.values()}
     names |= {each.labels.get(field) for each in series for field in ("zone", "stratum")}
     texts = [*(each.text for each in captions), *figures]

@@ -240,9 +240,10 @@ def is_dated(label: str) -> bool:
     return bool(values.attempt(values.parse_period, bare_label(label)) or values.season_start(bare_label(label)))
 
 
-def unread_numbers(sheet: Sheet, read: Iterable[str], ignore: Collection[str] = ()) -> list[str]:
+def unread_numbers(sheet: Sheet, read: Iterable[str], ignore: Collection[str], how: str) -> list[str]:
     """Notes on the columns of numbers besides those `read`, and on the numbers around the table.
 
+    `how` tells the user how to have a column read.
     A column that repeats another, as one in a second language does, is not named.
     """
     columns = list(zip(*sheet.rows, strict=True))
@@ -252,7 +253,7 @@ def unread_numbers(sheet: Sheet, read: Iterable[str], ignore: Collection[str] = 
         is_wanted = column not in used and ignored.isdisjoint(map(fold, (name, *sheet.header.labels[place])))
         if is_wanted and (numbers := sheet.loose_numbers(place)):
             sums.append(f'"{name}" (sum {sum(filter(None, numbers)):,.10g})')
-    advice = "If such a column should be read, name it in the dataset. Otherwise no action is needed"
+    advice = f"If such a column should be read, {how}. Otherwise no action is needed"
     notes = [f"left out {count(len(sums), 'column')} of numbers: {listing(sums, 20)}. {advice}"] if sums else []
     if sheet.strays:
         strays = listing(f"{cell} on line {line}" for line, cell in sheet.strays)

@@ -48,7 +48,7 @@ def _mark(file: Loading, sheet: Sheet, column: str, shared: Mapping[str, str], w
     if proofs or not (mark := sheet.decimal_mark(column, "".join(unsure))) or mark == sheet.separator == ",":
         raise refusal(file, cause, f"Save it without thousands separators, or {ASK_DECIMAL}.", question)
     if not (sheet.separator == "," and (whole_digits > 3 or "," in unsure[0])):
-        guess = f"read the {'point' if mark == '.' else 'comma'} as the decimal separator"
+        guess = f"assumed that the {'point' if mark == '.' else 'comma'} is the decimal separator"
         file.notes.append(
             f"{guess}, but in numbers such as {unsure[0]} it could be a thousands separator: {ASK_DECIMAL}"
         )

@@ -72,7 +72,8 @@ def read(file: Loading, dataset: Published) -> Iterator[PublishedFigure]:
         figure = PublishedFigure(measure, item, amount and amount * factor, key, bases[row] or None, sheet.where(row))
         figures.append((figure, multiple_of))
     _check_totals(file, whole, left_out, columns)
-    file.notes.extend(unread_numbers(sheet, (*_LABELS, "year", *columns), dataset.ignore))
+    how = 'change its header in the file to a quantity and a unit, such as "CH4 (Gg)" or "area (ha)"'
+    file.notes.extend(unread_numbers(sheet, (*_LABELS, "year", *columns), dataset.ignore, how))
     return _as_totals(figures)
 
 
