@@ -74,7 +74,8 @@ def write_project(
     for key in (key for key in given if not any(key in each.keys for each in findings)):
         column = f' and has the column "{given[key]}"' if key.endswith("_column") else ""
         log.warning(
-            "--set %s was not used, because no table or layer was found that needs this setting%s",
+            "--set %s was not used, because no table or layer was found that needs this setting%s."
+            " Check its spelling, or add the setting to the project file yourself",
             key,
             printable(column),
         )
@@ -229,7 +230,9 @@ def _stubs(strata: list[str], keys: tuple[str, ...], explanation: str) -> Iterat
         log.warning(
             "%s",
             printable(
-                f"in the project file, fill in the section [strata.NAME] of each of these strata: {quoted_list(strata)}"
+                f"these strata need values before you can run an update: {quoted_list(strata)}. In the project file,"
+                f" fill in {listing(keys)} under [strata.NAME] for each of them."
+                " A comment there explains these settings"
             ),
         )
         yield from ("", *comment(explanation))

@@ -59,7 +59,9 @@ def _value(key: str, text: str) -> Any:
         value = TypeAdapter[Any](_FIELDS[key].rebuild_annotation()).validate_python(value)
     except ValidationError as error:
         fix = error.errors()[0]["msg"].replace("Input", "It").partition(", unable to parse")[0]
-        raise InputError(f'{key} cannot be "{text}".', f"{fix}.") from None
+        raise InputError(
+            f'the setting {key} cannot be "{text}".', f"{fix.replace('valid integer', 'whole number')}."
+        ) from None
     if key == "unit":
         parse_unit(value)
     return value

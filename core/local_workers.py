@@ -59,7 +59,7 @@ def run_here(
                     yield waiting.pop(futures.pop(future)), result
         except _DeathError:
             if not alone:
-                log.warning("a worker process stopped unexpectedly; its job will be run again")
+                log.warning("a worker process stopped unexpectedly; its job will be run again. No action is needed")
                 alone = processes + 1
             else:
                 job = waiting.pop(numbers[0])

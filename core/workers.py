@@ -60,7 +60,7 @@ class Workers:
 def _give_up(job: object) -> NoReturn:
     raise FireledgerError(
         "a worker process stopped unexpectedly each time that it ran the same job. The finished work is saved.",
-        "Check that the machine has enough memory.",
+        "Check that the machine has enough memory, and run the command again with --workers 1.",
     )
 
 

@@ -106,7 +106,11 @@ def find_changes(
     vanished = [path for path in gone if path in named and stored[path].set_aside != "superseded"]
     watched = isinstance(source, Dataset) and source.watch and (folder / normal_path(source.watch)).is_dir()
     awaited = bool(source.download or watched)
-    notes = chosen.notes + [f"no file matches {pattern}" for pattern in chosen.idle_patterns if not awaited]
+    notes = chosen.notes + [
+        f'no file matches {pattern}. Correct that pattern in the setting "files", or remove it'
+        for pattern in chosen.idle_patterns
+        if not awaited
+    ]
 
     if vanished:
         notes += [

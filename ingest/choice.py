@@ -39,7 +39,8 @@ def choose_files(source: Source, folder: Path) -> ChosenFiles:
         """A file that is named in full is always kept, and one that is read with another is not left out."""
         wanted = {*kept, *map(normal_path, source.patterns)}
         if left_out := sorted(set(paths) - wanted - {each for path in kept for each in side_files(path)}):
-            notes.append(f"left out {count(len(left_out), 'file')} {reason}: {listing(left_out)}")
+            advice = 'If such a file should be read, write its path in the setting "files", without any *'
+            notes.append(f"left out {count(len(left_out), 'file')} {reason}: {listing(left_out)}. {advice}")
         return [path for path in paths if path in wanted]
 
     if getattr(source, "watch", None):
@@ -51,7 +52,7 @@ def choose_files(source: Source, folder: Path) -> ChosenFiles:
     if sys.platform == "win32" and (loose := [p for p in paths if not is_named(p, source.patterns, exact_case=True)]):
         notes.append(
             f'on Linux, {listing(loose)} would not be read, because the pattern in the setting "files" differs'
-            " in upper and lower case"
+            " in upper and lower case. Correct the pattern before you move the project to Linux"
         )
     return ChosenFiles(paths, notes, [pattern for pattern, found in matches.items() if not found])
 

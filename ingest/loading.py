@@ -79,10 +79,12 @@ class Remarks:
     noun: str
     unit: str = "ha"
     _lines: dict[str, dict[str, list[int]]] = field(default_factory=lambda: defaultdict(lambda: defaultdict(list)))
+    _advice: dict[str, str] = field(default_factory=dict)
 
-    def add(self, remark: str, line: int, label: str = "") -> None:
-        """`remark` has "{}" where the number of rows goes, and the labels follow it."""
+    def add(self, remark: str, line: int, label: str = "", advice: str = "") -> None:
+        """`remark` has "{}" where the number of rows goes. The labels follow it, and then the `advice`."""
         self._lines[remark][label].append(line)
+        self._advice[remark] = advice or "If that is right, no action is needed"
 
     def notes(self, size: Callable[[int], float]) -> list[str]:
         notes = []
@@ -93,7 +95,8 @@ class Remarks:
             labels = sorted(filter(None, sizes), key=lambda label: -sizes[label])
             if len(labels) > 1 and total:
                 labels = [f"{label} with {self._amount(sizes[label])}" for label in labels]
-            notes.append(f"{note}: {listing(labels)}" if labels else note)
+            note += f": {listing(labels)}" if labels else ""
+            notes.append(f"{note}. {self._advice[remark]}")
         return notes
 
     def _amount(self, number: float) -> str:

@@ -34,4 +34,4 @@ def _check_shapefile(file: Loading, source: Source) -> None:
     lack = f"needs the file {file.path.stem}.dbf, which contains its columns"
     if source.reader.startswith("tables") or any(key.endswith("_column") or key == "where" for key in source.stated):
         raise InputError(f"{file.path.name} {lack}.", "Copy all the files of the shapefile into one folder.")
-    file.notes.append(lack)
+    file.notes.append(f"{lack}. Only its outlines were read. If you have that file, put it in the same folder")

@@ -15,6 +15,14 @@ from fireledger.core.table.values import without_footnote
 from fireledger.core.text import fold, quoted
 
 _NOT_OCCURRING, _NOT_ESTIMATED, _CONFIDENTIAL = "NO", "NE", "C"
+_ABOUT_GAPS = {
+    "IE": "For IE, no action is needed if another row includes those fires",
+    "NA": "For NA, no action is needed",
+    "FX": "The totals do not include the fires marked FX, so mention that when you report them",
+    _CONFIDENTIAL: "The totals do not include confidential values (C). To count one without showing it,"
+    " add it to another row and write IE in its place",
+    _NOT_ESTIMATED: "The totals may be too low because of NE. Add those values if you have them",
+}
 _LACK_NOTHING = {"NO", "IE", "NA"}
 
 
@@ -245,7 +253,8 @@ def _gaps(keys: dict[FigureKey, set[str]], written: set[FigureKey]) -> list[str]
                 figure.period.year
             )
     gaps = [f"{zone} in {listing(sorted(years[zone, what]))} ({what})" for zone, what in sorted(years)]
-    advice = ". The totals may be too low. Add the values if you have them"
+    stated = {key for its_keys in keys.values() for key in its_keys}
+    advice = "".join(f". {text}" for key, text in _ABOUT_GAPS.items() if key in stated)
     if not written >= keys.keys():
         advice += '. If a missing row means that nothing burned, add absent_rows = "zero" to the dataset'
     return [f"the table has no value for {listing(gaps, 20)}{advice}"] if gaps else []

@@ -131,7 +131,8 @@ def refuse_another_category(run: Run, category: str, stand_in: int | None) -> No
     name = ["", *run.strata][int(number)]
     if name and (other := run.strata[name].category) != category:
         raise InputError(
-            f'the table has hectares of {category}, but the stratum "{name}" has the category {other}.',
-            f'Give the run a stratum for each category, as in stratum = {{ {other} = "{name}" }},'
-            ' or add a column "stratum" to the table.',
+            f'the table has hectares of {category}, but the run\'s input "stratum" puts them in the stratum "{name}",'
+            f" which has the category {other}.",
+            f'To use "{name}" only for {other}, write stratum = {{ {other} = "{name}" }} in the run\'s inputs.'
+            f' The {category} then gets the default values. Or add a column "stratum" to the table.',
         )

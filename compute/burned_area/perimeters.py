@@ -156,6 +156,7 @@ def _in_pixels(outline: Shape, block: Block) -> Shape:
 class PerimeterSource(AreaSource):
     def __init__(self, connection: Connection, dataset: StoredDataset, grid: Grid) -> None:
         self._grid = grid
+        self._years_undated: set[Period] = set()
         self._rows: dict[Period, list[Any]] = defaultdict(list)
         # Land that a wildfire and a prescribed fire share in one month goes to the wildfire.
         # Among fires of one type it goes to the earliest, so that a growing outline burns it when it is first reached.
@@ -221,8 +222,10 @@ class PerimeterSource(AreaSource):
                 if not period.month or (rows[own].fire and rows[own].fire == others[other].fire):
                     found[own].append(_Outline(others[other].id, others[other].digest))
         if found and not period.month:
-            self.caveats += (
-                f"some perimeters of {period} have no month. Where they overlap a dated perimeter of that year, the"
+            self._years_undated.add(period)
+            self.caveats = (
+                f"some perimeters of {describe(self._years_undated)} have no month."
+                " Where they overlap a dated perimeter of the same year, the"
                 " land is counted once. If it really burned twice, give those perimeters a date",
             )
         return found

@@ -70,12 +70,13 @@ def plausible_values(checked: CheckedRun) -> Finding:
         wanted = checked.run.inputs[name].input
         if wanted.plausible and checked.share(area_ha) > NOTABLE_SHARE:
             usual = f"{wanted.plausible[0]:g} to {wanted.plausible[1]:g} {wanted.unit}"
-            findings.append(f"{name} is outside its usual range of {usual} on {checked.amount(area_ha)}")
+            findings.append(f"the input {name} is outside its usual range of {usual} on {checked.amount(area_ha)}")
     if findings:
         return (
             False,
-            f"{'; '.join(findings)}. The values are used as they are. Check the settings unit and scale,"
-            " and whether the values are carbon or dry matter.",
+            f"{'; '.join(findings)}. The values are used as they are."
+            ' Check "unit" and "scale" in the dataset\'s settings.'
+            " For a mass, check whether it is carbon or dry matter.",
         )
     return True, "No input is outside its usual range on more than 1% of the burned area."
 
@@ -120,7 +121,8 @@ def method_set_up(checked: CheckedRun) -> Finding:
         return True, "The method has all the inputs that it is designed for."
     return False, (
         f"Note that {'; '.join(caveats)}. If this is acceptable, no action is needed. Otherwise,"
-        " give the run the missing data or your own values."
+        " add the inputs or your own values to the run. To list what the method accepts, run:"
+        f" fireledger methods {checked.run.settings.method}"
     )
 
 

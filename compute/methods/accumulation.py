@@ -165,7 +165,8 @@ class Accumulation(Method[AccumulationParameters]):
             return []
         return [
             "the fuel is the default for Australia's Northern Territory, taken from a secondary source and without"
-            " heavy and shrub fuel, so the result differs from SavBAT's and cannot be used for carbon credits"
+            " heavy and shrub fuel, so the result differs from that of Australia's official tool (SavBAT)"
+            " and cannot be used for carbon credits"
         ]
 
     def reads(self, table: str, row: Row, fire: FireKind) -> bool:

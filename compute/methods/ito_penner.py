@@ -155,7 +155,9 @@ class ItoPenner(Method[ItoPennerParameters]):
             self._mean_fuels = fine_and_coarse(tables["regional_fuel"], parameters.scenario)
         self._greenness_inputs = given & {"lai", "green_fraction"}
         if len(self._greenness_inputs) > 1 or not (self._greenness_inputs or self._is_regional):
-            raise InputError("ito_penner needs either lai or green_fraction.", "Give one of them in inputs, not both.")
+            raise InputError(
+                "ito_penner needs either lai or green_fraction.", "Give exactly one of them in the run's inputs."
+            )
         if "peat" in given and "active_fires" not in given and parameters.scenario in (1, 3):
             raise InputError(
                 f"scenario {parameters.scenario} burns peat only at active fires, but the run has no active fires.",

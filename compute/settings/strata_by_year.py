@@ -107,10 +107,10 @@ def read_strata_by_year(given: object, folder: Path, strata: Mapping[str, Stratu
             if text.isdecimal() or not (number := class_number(text, list(strata))):
                 raise InputError(f'"{text}" is not a stratum of the project.', suggest(text, strata))
             name = list(strata)[number - 1]
-            if year is None or (year, name) in rows:
-                raise InputError(
-                    "it has no year, or repeats an earlier row.", "Write at most one row for each stratum and year."
-                )
+            if year is None:
+                raise InputError("it has no year.", "Fill it in.")
+            if (year, name) in rows:
+                raise InputError(f'it repeats an earlier row for "{name}" in {year}.', "Keep only one of the two rows.")
             fuel, own = ({key: each[index] for key, each in columns.items()} for columns in (fuels, factors))
             rows[year, name] = row = StratumYear(
                 year,

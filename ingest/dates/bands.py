@@ -46,7 +46,10 @@ def _of_stack(file: Loading, own: list[Period], raster: Raster) -> list[Period]:
         elif len(own) == len(_CALENDAR) and raster.time_step != "year" and _is_of_one_year(file, raster, own[0]):
             quote, own = "12 bands", [Period(own[0].year, period.month) for period in _CALENDAR]
             if getattr(raster, "encoding", None) != "burn_date":  # whose values bear it out
-                file.notes.append("its 12 bands have no dates, so they were read as January to December")
+                file.notes.append(
+                    "its 12 bands have no dates, so they were read as January to December."
+                    ' If that is wrong, add the setting "time"'
+                )
     years = {period.year for period in own}
     if len(years - {ANY}) > 1 and raster.year:
         raise InputError(

@@ -125,7 +125,9 @@ def date_of_file(
     if year := getattr(dataset, "year", None):
         witnesses.insert(0, Witness(Origin.PROJECT, f"year = {year}", Period(year)))
     if year and not dataset.date_pattern and (span := _months_of_a_season(file.path.name)):
-        file.notes.append(f'took its year from {witnesses[0]}, although its name says "{span.text}"')
+        file.notes.append(
+            f'took its year from {witnesses[0]}, although its name says "{span.text}". Check that this year is right'
+        )
     years = [_part(each, each.value and each.value.year) for each in witnesses if not each.value or each.value.year]
     year = decide(file, "year", years, advice) if years else ANY
     # A date in another year, which the project file has overruled, says nothing of the month.

@@ -60,7 +60,11 @@ def fetch_granules(download: Download, zones: Footprint | None, downloads: Downl
         except Failure as failure:
             if not (settled and failure.of_host):
                 raise
-            log.warning("%s: not checked for new or reissued files, because %s", tally.subject, failure.cause)
+            log.warning(
+                "%s: not checked for new or reissued files, because %s The next update checks again.",
+                tally.subject,
+                failure.cause,
+            )
             missing = [Period(*each) for each in settled.missing]
             Schedule(download, settled.yearly).note_missing(str(download.earthdata), missing, tally)
             return
@@ -132,7 +136,11 @@ def _note_gaps(granules: list[Granule], schedule: Schedule, shares: dict[str, fl
     if in_part := [period for period in schedule.periods if tiles.get(period, every_tile) != every_tile]:
         lacking = sorted({tile for period in in_part for tile in every_tile - tiles[period]})
         log.warning(
-            "%s: some tiles are missing from Earthdata for %s: %s", tally.subject, describe(in_part), listing(lacking)
+            "%s: some tiles are missing from Earthdata for %s: %s. The totals lack the fires of those tiles"
+            " until NASA publishes them and an update fetches them",
+            tally.subject,
+            describe(in_part),
+            listing(lacking),
         )
         tally.not_published.update(filter(schedule.is_recent, in_part))
     return missing

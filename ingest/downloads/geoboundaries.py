@@ -39,7 +39,8 @@ def fetch_boundaries(download: ZoneDownload, downloads: DownloadFolder, tally: T
         level, boundary = _find(client, session, download)
         if level != download.levels[0]:
             log.warning(
-                "%s: geoBoundaries has no provinces for %s, so the whole country is one zone",
+                "%s: geoBoundaries has no provinces for %s, so the whole country is one zone."
+                " For totals by province, give a file of your own",
                 tally.subject,
                 download.country,
             )

@@ -20,7 +20,9 @@ def mirror() -> str | None:
     address = os.environ.get(MIRROR_VARIABLE, "").rstrip("/")
     if address and not re.fullmatch(r"https?://[\w\[][^@?#\s]*", address):
         raise InputError(
-            f"{MIRROR_VARIABLE} is not a web address.", 'Unset it, or write it as "http://127.0.0.1:8765".'
+            f"the environment variable {MIRROR_VARIABLE} is not a web address.",
+            "To download from the usual servers, unset it."
+            ' To use a mirror, give its address, such as "http://127.0.0.1:8765".',
         )
     return address or None
 

@@ -27,7 +27,7 @@ def unpacked_codes(file: Loading, band: Band) -> Band:
     if (next((values for values in found if len(values)), np.empty(0)) % 1).any():
         file.notes.append(
             f"read its codes as they are stored, because its scale {scale:g} and offset {offset:g} would"
-            " turn them into fractions"
+            " turn them into fractions. No action is needed"
         )
         return band
     return replace(band, dtype=np.dtype(np.float32), read=read, fill=(), scale=None, offset=None, valid_range=None)

@@ -68,7 +68,9 @@ def read_polygons(
     if not any_area:
         raise InputError(f"{file.path.name} has no polygons.", "Use a layer of polygons, not of points or lines.")
     if repaired:
-        file.notes.append(f"repaired {count(repaired, 'invalid shape')}")
+        file.notes.append(
+            f"repaired {count(repaired, 'invalid shape')}, such as an outline that crosses itself. No action is needed"
+        )
 
 
 def valid_in_lonlat(file: Loading, shapes: Array, source_crs: pyproj.CRS) -> tuple[Array, int]:

@@ -35,7 +35,9 @@ def heard(file: Loading, band: Band, raster: BurnedRaster) -> Band:
     if not raster.states("burned_values"):
         keys = f"burned_values = {burned or [1]} and unburned_values = {unburned or [0]} (or the correct values)"
         raise InputError(f"it is unclear which values of {file.path.name} mean burned ({quote}).", file.add(keys))
-    file.notes.append(f"took its burned values from the project file, which overrides {quote}")
+    file.notes.append(
+        f"took its burned values from the project file, which overrides {quote}. If that is right, no action is needed"
+    )
     return replace(
         band, fill=tuple(code for code in band.fill if code in raster.nodata or code not in raster.burned_values)
     )

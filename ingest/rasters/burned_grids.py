@@ -58,7 +58,9 @@ def load(file: Loading, raster: BurnedGrid) -> None:
             except InputError:
                 if not raster.product:
                     raise
-                file.notes.append(f"it has no layer {name}")
+                file.notes.append(
+                    f"it has no layer {name}, so it was read without it. To use that layer, download the complete file"
+                )
                 bands = []
             if len(bands) in (0, each):
                 bands *= len(steps)

@@ -52,7 +52,8 @@ def load(file: Loading, raster: BurnedRaster) -> None:
     reading.finish()
     if doubted:
         file.notes.append(
-            f"counted {count(doubted, 'pixel')} with a confidence below {raster.min_confidence:g} as unburned"
+            f"counted {count(doubted, 'pixel')} with a confidence below {raster.min_confidence:g} as unburned."
+            " To count more pixels as burned, lower min_confidence. Otherwise no action is needed"
         )
 
 
@@ -231,7 +232,9 @@ class _Reading:
             )
         if len(years) > 1:
             file.notes.append(
-                "each pixel stores only one year, so land that burned in several years is counted only in that year"
+                "each pixel stores only one year, so land that burned more than once is counted only once, and the"
+                " totals may be too low. Use one map for each year if you have them. Otherwise, mention this limit"
+                " when you report the totals"
             )
         return sorted(set(years))
 

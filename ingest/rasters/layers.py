@@ -130,7 +130,8 @@ def _flag_implausible(file: Loading, meaning: Meaning, stored: Array) -> None:
     highest = 20 if may_be_an_index else _HIGHEST.get(unit.dimension, math.inf)
     if max(ends) > highest:
         file.notes.append(
-            f"it has values over {highest / unit.size:g} {meaning.unit}: check the settings unit, scale and nodata"
+            f"it has values over {highest / unit.size:g} {meaning.unit}, which is unlikely."
+            ' Check the dataset\'s settings "unit", "scale" and "nodata"'
         )
     if min(ends) < -2 * max(1, unit.size):
         file.notes.append("it has values well below zero: if they mean no data, list them in the setting nodata")

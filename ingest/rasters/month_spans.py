@@ -44,10 +44,12 @@ def by_month(file: Loading, band: Band, raster: BurnedRaster, span: Sequence[Per
     def read(month: Period, window: Window) -> Array:
         values = band.read(window)
         if (unclear := np.isin(values, twice)).any():
+            meaning = "day of the year" if raster.encoding == "burn_date" else "month"
             raise InputError(
-                f"{file.path.name} is dated {describe(span)}, so these days or months of burning could belong to"
-                f" either year: {listing(f'{each:g}' for each in np.unique(values[unclear]))}.",
-                "Export one file for each calendar year.",
+                f"{file.path.name} is dated {describe(span)}. Its pixels give only the {meaning} of each fire,"
+                " and these pixel values could belong to either year:"
+                f" {listing(f'{each:g}' for each in np.unique(values[unclear]))}.",
+                "In the program that made the file, export one file for each calendar year.",
             )
         return np.where(np.isin(values, every) & ~np.isin(values, codes[month]), unburned, values)
 

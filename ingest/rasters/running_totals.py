@@ -64,7 +64,10 @@ def _without_yearly_totals(file: Loading, steps: list[Band]) -> list[Band]:
         if not months:
             kept.append(step)
         elif len(months) == 12 and _TOTAL.search(step.name):
-            file.notes.append(f'left out the band "{step.name}", because it is the total of the twelve monthly bands')
+            file.notes.append(
+                f'left out the band "{step.name}", because it is the total of the twelve monthly bands.'
+                " No action is needed"
+            )
         else:
             raise InputError(
                 f'{file.path.name} has monthly bands for {year} and also the band "{step.name}" for the whole year,'

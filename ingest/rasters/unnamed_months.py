@@ -50,7 +50,10 @@ def dated_by_values(
     dated = [replace(bands[place], period=Period(year, month)) for place, month in months.items()]
     described = describe([band.period for band in dated])
     decide(file, "bands' dates", [Witness(Origin.VALUES, described, described)], "")
-    file.notes.append(f"its bands have no dates, so they were dated {described} from their values")
+    file.notes.append(
+        f"its bands have no dates, so they were dated {described} from their values."
+        ' If that is wrong, add the setting "time"'
+    )
     if empty := [band.name for place, band in enumerate(bands) if place not in months]:
         file.notes.append(
             f"left out {listing(empty)}, where there is no fire to show the month."

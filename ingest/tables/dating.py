@@ -13,6 +13,7 @@ from fireledger.ingest.tables.words import is_unknown
 _NO_NUMBER = re.compile(r"-\d+(\.0*)?|[0/.:\- ]+|9999+\b.*|99991231|(0001|1899-12-3[01]).*")
 _NO_DAY = (date(1899, 12, 30), date(1899, 12, 31), date(1900, 1, 1))
 """How databases and ArcGIS write that there is no date."""
+_WHICH_IS_RIGHT = "If the date is right, correct the year. Otherwise no action is needed"
 _EPOCH = date(1970, 1, 1)
 
 When = date | Period | int | None
@@ -55,6 +56,7 @@ class Dating(NamedTuple):
                 remarks.add(
                     "counted {} dated 1970-01-01 in the year 1970, but that date often means that the date is missing",
                     line,
+                    advice="Correct those dates",
                 )
             year = stated or dated.year or self.default.year
             if year > latest and not sheet.lenient:
@@ -70,11 +72,16 @@ class Dating(NamedTuple):
                     year = dated.year
                 elif abs(dated.year - year) == 1 and not month:  # nothing burned in that month of `year`
                     remarks.add(
-                        "used year_column, and no month, for {} whose date is in the year before or after", line, label
+                        "used year_column, and no month, for {} whose date is in the year before or after",
+                        line,
+                        label,
+                        _WHICH_IS_RIGHT,
                     )
                     dated = Period(year)
                 else:
-                    remarks.add("used year_column for {} whose date is in a different year", line, label)
+                    remarks.add(
+                        "used year_column for {} whose date is in a different year", line, label, _WHICH_IS_RIGHT
+                    )
             periods.append(Period(year, month or dated.month or self.default.month))
         return periods
 

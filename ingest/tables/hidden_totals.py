@@ -173,14 +173,14 @@ def without_totals(file: Loading, table: Table) -> Table:
         precision = _Precision.of(table.used, layout.units.scale)
         proven, doubted = _marked_totals(used, marks, precision) if marks else ([], [])
         remarks = (
-            "left out {} of totals",
-            'counted {} that may be totals, which you can leave out with the setting "where"',
+            "left out {} of totals ({}): {}. No action is needed",
+            'counted {} that may be totals ({}): {}. If they are totals, leave them out with the setting "where"',
         )
         for figures, remark in zip((proven, doubted), remarks, strict=True):
             if lines := dict.fromkeys(each.line for each in figures):
                 size = f"{amount_of(figures):,.10g} {layout.units.base}"
                 listed = quoted_list(dict.fromkeys(labels[line] for line in lines))
-                file.notes.append(f"{remark.format(count(len(lines), 'row'))} ({size}): {listed}")
+                file.notes.append(remark.format(count(len(lines), "row"), size, listed))
         totals = {id(each): each._replace(left_out=f'rows of totals: "{labels[each.line]}"') for each in proven}
         table = table._replace(figures=[totals.get(id(each), each) for each in table.figures])
         if not layout.sums_are_chance and len(distinct) <= _MOST_CLASSES:

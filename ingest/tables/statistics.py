@@ -31,7 +31,7 @@ def load(file: Loading, dataset: Statistics) -> None:
             lines = listing(sorted(set(blank)))
             file.notes.append(
                 f"treated {count(len(blank), 'cell')} without a value as missing, not as zero:"
-                f" line{'s' * (len(set(blank)) > 1)} {lines}"
+                f" line{'s' * (len(set(blank)) > 1)} {lines}. If nothing burned, write 0 there"
             )
     rows = [row for table in tables for row in table.used]
     if all(row.is_blank for row in rows):

@@ -22,7 +22,10 @@ def check_totals(file: Loading, name: str, faults: Faults, *, may_nest: bool = F
         cause = f"the rows of {name} sum to twice its totals, so some rows are probably subtotals: {listing(faults)}."
         raise InputError(cause, f'{fix} If the totals are wrong, add subtotals = "none".')
     if faults:
-        file.notes.append(f"its totals do not match its rows, so the rows were used: {listing(faults)}")
+        file.notes.append(
+            f"its totals do not match its rows, so the rows were used: {listing(faults)}."
+            " Check that no row is missing or wrong"
+        )
 
 
 def faults_of(numbers: Numbers) -> Faults:

@@ -43,9 +43,9 @@ def load(file: Loading, keys: Perimeters) -> None:
         for index, (shape, period, kind) in enumerate(zip(shapes, periods, kinds, strict=True)):
             line, (year, month) = sheet.lines[index], period
             if not areas_ha[line]:
-                remarks.add("left out {} with no outline", line)
+                remarks.add("left out {} with no outline", line, advice="To count such a fire, add its outline")
             elif not year:
-                remarks.add("left out {} with no year", line)
+                remarks.add("left out {} with no year", line, advice="To count such a fire, add its year or date")
             else:
                 wkb = shapely.to_wkb(shapely.set_srid(shape, 4326), include_srid=True)
                 digest = hashlib.sha256(wkb).hexdigest()[:32]
@@ -55,7 +55,11 @@ def load(file: Loading, keys: Perimeters) -> None:
                 if month and not dataset.fire_id_column:
                     growing.add(sheet, index, period, Bounds(*shape.bounds))
                 if not month and (dataset.date_column or dataset.month_column):
-                    remarks.add("counted {} with a year but no month", line)
+                    remarks.add(
+                        "counted {} with a year but no month",
+                        line,
+                        advice="The yearly totals include such fires. For totals by month, add their dates",
+                    )
         file.store.add_rows("perimeter", rows)
         stored += len(rows)
     if not stored:

@@ -53,7 +53,7 @@ def load(file: Loading, zones: ZoneSet) -> None:
     features: dict[tuple[str, str | None], list[Shape]] = defaultdict(list)
     for index, (name, country) in enumerate(zip(names, _countries(file, sheet, zones, names), strict=True)):
         if shapes[index].is_empty:
-            file.notes.append(f'left out "{name}", which has no area')
+            file.notes.append(f'left out "{name}", which has no area. If you need that zone, correct its outline')
             continue
         if OUTSIDE in (name, country):
             raise InputError(
@@ -61,11 +61,16 @@ def load(file: Loading, zones: ZoneSet) -> None:
             )
         if not name:
             name = f"unnamed {index + 1}"
-            file.notes.append(f'feature {index + 1} has no {zones.name_column}, and is called "{name}"')
+            file.notes.append(
+                f'feature {index + 1} has no {zones.name_column}, and is called "{name}".'
+                " To rename it, fill in that column"
+            )
         features[name, country].append(shapes[index])
     joined = [name for (name, _), parts in features.items() if len(parts) > 1]
     if joined and sheet.has(zones.name_column):
-        file.notes.append(f"merged the features that have the same name: {listing(joined)}")
+        file.notes.append(
+            f"merged the features that have the same name: {listing(joined)}. If they are different zones, rename them"
+        )
     _store(file, {key: shapely.union_all(parts) if len(parts) > 1 else parts[0] for key, parts in features.items()})
 
 
@@ -76,7 +81,10 @@ def _store(file: Loading, zones: dict[tuple[str, str | None], Shape]) -> None:
     rows = []
     for (name, country), shape in zip(keys, shapes, strict=True):
         if shape.is_empty:
-            file.notes.append(f'left out "{name}", because smaller zones cover all of it')
+            file.notes.append(
+                f'left out "{name}", because smaller zones cover all of it.'
+                " For its totals, put it in a zone set of its own"
+            )
             continue
         wkb = shapely.to_wkb(shapely.set_srid(only_polygons(shape), 4326), include_srid=True)
         digest = hashlib.sha256(repr((name, country)).encode() + wkb).hexdigest()[:32]
@@ -111,7 +119,10 @@ def _check_codes(file: Loading, column: str, codes: Sequence[str]) -> None:
         )
     if numbers and not is_iso and all(int(country.m49) <= _USUAL_GAUL_CODES for country in numbers.values()):
         meanings = listing(f"{code} for {country.name}" for code, country in numbers.items())
-        file.notes.append(f"read the numbers in {column} as ISO 3166 country codes, not as GAUL codes: {meanings}")
+        file.notes.append(
+            f"read the numbers in {column} as ISO 3166 country codes, not as GAUL codes: {meanings}."
+            " If those are the wrong countries, use a column of country names"
+        )
 
 
 def _countries(file: Loading, sheet: Sheet, zones: ZoneSet, names: list[str]) -> Sequence[str | None]:
@@ -131,7 +142,10 @@ def _countries(file: Loading, sheet: Sheet, zones: ZoneSet, names: list[str]) ->
         codes.append(name if blank else text)
         unknown.add(codes[-1])
     if unknown and not zones.synthetic:
-        file.notes.append(f"kept these as countries, although they are not in ISO 3166: {listing(sorted(unknown))}")
+        file.notes.append(
+            f"kept these as countries, although they are not in ISO 3166: {listing(sorted(unknown))}."
+            " Correct any that is misspelled"
+        )
     return codes
 
 
@@ -152,6 +166,6 @@ def _without_overlaps(file: Loading, shapes: Array, names: list[str]) -> Array:
         losers = listing(names[index] for index in changed[np.argsort(-lost_ha)])
         file.notes.append(
             f"zones overlap by {lost_ha.sum():,.0f} ha. That land was given to the smaller zones,"
-            f" and removed from {losers}"
+            f" and removed from {losers}, so it is counted only once. If that is wrong, correct the outlines"
         )
     return trimmed

@@ -55,6 +55,8 @@ class Burned:
         for country, total in self._totals[species].items():
             if (number := self._countries.get(country)) is None or not sums[number]:
                 cause = f"{country} has emissions of {species} in {self._period}, but none of its grid cells has any."
-                raise DatabaseError(cause, "Compute the run again, and report this as a bug.")
+                raise DatabaseError(
+                    cause, "Run fireledger compute --force, then export again. Please report this as a bug."
+                )
             scales[number] = total / sums[number]
         return np.asarray(weights * scales[self._country])

@@ -85,7 +85,8 @@ class Cells:
         def to_grid(mass: FloatArray) -> sparse.csr_array:
             if mass[~inside].any():
                 raise DatabaseError(
-                    "some emissions are outside the grid.", "Compute the run again, and report this as a bug."
+                    "some emissions are outside the grid.",
+                    "Run fireledger compute --force, then export again. Please report this as a bug.",
                 )
             return (
                 lat_shares @ sparse.csr_array((totals(cell, mass[inside]), *layout), (len(lat), len(lon))) @ lon_shares

@@ -68,7 +68,9 @@ class PeriodDays:
             whole = np.where(self._by_dry_matter[species], dry_matter_t, sums.pop(species))
             if tonnes[whole == 0].sum() > _ROUNDING * tonnes.sum():
                 cause = f"some cells have emissions of {species} in {period}, but none of their days has any."
-                raise DatabaseError(cause, "Compute the run again, and report this as a bug.")
+                raise DatabaseError(
+                    cause, "Run fireledger compute --force, then export again. Please report this as a bug."
+                )
             self._scales[species] = np.divide(tonnes, whole, out=np.zeros(self._size), where=whole > 0)
 
     def on(self, day: int) -> Array:

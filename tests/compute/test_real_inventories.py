@@ -237,7 +237,7 @@ def test_recalculations_by_row_with_their_reasons(work):
 @pytest.mark.parametrize("stratum", ["pine", {"savanna": "pine"}, {"default": "pine"}])
 def test_a_stratum_of_another_category_cannot_take_the_hectares_of_a_table_without_outlines(work, stratum):
     project(work, "year,category,area 2020,forest,9 2020,savanna,5").runs["n"]["inputs"]["stratum"] = stratum
-    assert 'hectares of savanna, but the stratum "pine" has the category forest' in work.error()
+    assert 'puts them in the stratum "pine", which has the category forest' in work.error()
 
 
 def test_a_key_marks_only_its_own_row_as_incomplete(work):

@@ -264,7 +264,7 @@ def test_a_stratum_of_another_category_cannot_take_a_tables_hectares(work, strat
     two_zones(Scene(work, 0), 17)
     table(work, [("West", "forest", 9), ("West", "savanna", 5)])
     work.run["inputs"]["stratum"] = stratum
-    assert 'hectares of savanna, but the stratum "pine" has the category forest' in work.error()
+    assert 'puts them in the stratum "pine", which has the category forest' in work.error()
 
 
 def test_strata_by_land_cover_decide_where_a_tables_category_lies(work):

@@ -86,7 +86,10 @@ def test_outlines_that_may_be_of_one_growing_fire(tmp_path, ids, later, west, is
 
 def test_the_fires_that_where_drops_are_named(tmp_path):
     read = perimeters(squares(tmp_path / "fires.shp", cause=["A", "B", "B"]), year=2020, where={"cause": "A"})
-    assert read.notes == 'left out 2 fires not selected by the setting "where" (200 ha): cause "B"'
+    assert read.notes == (
+        'left out 2 fires not selected by the setting "where" (200 ha): cause "B". '
+        "If that is right, no action is needed"
+    )
 
 
 def zones(path, **keys):

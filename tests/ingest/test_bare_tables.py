@@ -125,10 +125,10 @@ def test_doubts_are_named(read, text, keys, note):
         (
             "year,managed,area\n2020,maybe,1\n2020,-1,2\n",
             {},
-            '"maybe" is not a known answer to "managed" (also unknown: "-1")',
+            '"maybe" is not a known value of the column "managed" (also unknown: "-1")',
             {"aliases": {"maybe": "yes", "-1": "no"}},
         ),
-        ("year,converted,area\n2020,,3\n", {}, '"" is not a known answer to "converted"', {"ignore": "converted"}),
+        ("year,converted,area\n2020,,3\n", {}, 'has an empty cell in the column "converted"', {"ignore": "converted"}),
         ("year,category,area\n2020,pine,3\n", {}, 'stratum_column = "category"', {"stratum_column": "category"}),
         ("year,stratum,area\n2020,,3\n", {}, "line 2 has no stratum", {"ignore": "stratum"}),
         ("year,Area (ha),Area (acres)\n2020,3,7\n", {}, "several columns of areas", {"area_column": "Area (ha)"}),

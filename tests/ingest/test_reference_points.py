@@ -30,7 +30,7 @@ def test_every_format_gives_the_same_points(tmp_path):
     geopandas.GeoDataFrame(table, geometry=shapes, crs=4326).to_crs(32734).to_file(tmp_path / "c.gpkg")
     expected = [pytest.approx((year, x, y, None if on is None else bool(on), None, None)) for x, y, year, on in rows]
     assert points(files) == expected * 3
-    assert files.notes.splitlines() == ["1 of its 3 points have no label"] * 3
+    assert files.notes.splitlines() == ["1 of its 3 points have no label. A point is used only when it has one"] * 3
 
 
 def test_own_columns_coordinates_and_strata(tmp_path):

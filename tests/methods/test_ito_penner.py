@@ -241,7 +241,7 @@ def test_no_tree_cover_gives_no_estimate_even_without_grass_and_litter():
     ("parameters", "changes", "message"),
     [
         ({}, {"green_fraction": None}, "either lai or green_fraction"),
-        ({}, {"lai": 1}, "not both"),
+        ({}, {"lai": 1}, "exactly one"),
         ({}, {"peat": 1}, "scenario 1 burns peat only at active fires"),
         ({"scenario": 3}, {"peat": 1}, "scenario 3 burns peat only at active fires"),
         ({"scenario": 5}, {}, "scenario cannot be 5"),

@@ -43,7 +43,10 @@ def detect_layout(file: Loading, whole: Sheet, dataset: Statistics, remarks: Rem
     others = {sheet.columns[at]: dict(zip(sheet.lines, sheet.cells(at), strict=True)) for at in telling}
     _remark_on_repeated_fires(others, remarks)
     if dataset.season_year and (dataset.month_column or any(each.period.month for each in series)):
-        file.notes.append("counted all the months of each fire season in the year in which the season is reported")
+        file.notes.append(
+            "counted all the months of each fire season in the year in which the season is reported."
+            " No action is needed"
+        )
     read += [*dataset.where, *(sheet.columns[place] for place in places)]
     how = f"put its header in a setting under [{file.section}] in the project file, such as area_column for burned area"
     file.notes.extend(unread_numbers(sheet, read, dataset.ignore, how))
@@ -85,4 +88,5 @@ def _remark_on_repeated_fires(columns: Mapping[str, Mapping[int, str]], remarks:
         uses = Counter(columns[column].values())
         for line, fire in columns[column].items():
             if uses[fire] > 1 and not (is_blank(fire) or is_unknown(fire)):
-                remarks.add(f"added up {{}} whose {column} is not unique, so a fire may be counted twice", line, fire)
+                remark = f"added up {{}} whose {column} is not unique, so a fire may be counted twice"
+                remarks.add(remark, line, fire, "Remove any row that repeats a fire")

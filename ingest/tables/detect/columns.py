@@ -257,5 +257,8 @@ def unread_numbers(sheet: Sheet, read: Iterable[str], ignore: Collection[str], h
     notes = [f"left out {count(len(sums), 'column')} of numbers: {listing(sums, 20)}. {advice}"] if sums else []
     if sheet.strays:
         strays = listing(f"{cell} on line {line}" for line, cell in sheet.strays)
-        notes.append(f"left out {count(len(sheet.strays), 'number')} outside the table: {strays}")
+        notes.append(
+            f"left out {count(len(sheet.strays), 'number')} outside the table: {strays}."
+            " If they are data, move them into the table"
+        )
     return [*notes, *sheet.notes]

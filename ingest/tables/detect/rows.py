@@ -142,6 +142,7 @@ def stated_fire_types(sheet: Sheet, dataset: Listed, remarks: Remarks) -> Label:
                 "counted {} as wildfire, because the type of fire is not listed in prescribed_values",
                 line,
                 quoted(label),
+                "If they are prescribed fires, add those labels to that setting",
             )
     return Label(column, meanings)
 
@@ -168,7 +169,9 @@ def _statuses(sheet: Sheet, dataset: Statistics, column: str | None, status: wor
         """A yes under the header "Unmanaged" is a no."""
         return words.status_of(label, status) if (truth := words.truth_of(label)) is None else truth != is_opposite
 
-    return _known(sheet, dataset, column, holds, f'answer to "{column}"', ("yes", "no"), "Fill in any empty cells.")
+    return _known(
+        sheet, dataset, column, holds, f'value of the column "{column}"', ("yes", "no"), "No cell may be empty."
+    )
 
 
 def _known(
@@ -177,7 +180,10 @@ def _known(
     """What each text in a column means. Those that mean none of `ours` are refused together."""
     texts, aliases = sheet.texts(column), dataset.folded_aliases
     found = {text: meaning(without_footnote(alias_of(text, aliases) or text)) for text in dict.fromkeys(texts)}
-    if lost := [text for text in found if found[text] is None]:
+    if lost := sorted((text for text in found if found[text] is None), key=lambda text: not text):
+        if not lost[0]:
+            cause = f'{sheet.where(texts.index(""))} has an empty cell in the column "{column}".'
+            raise InputError(cause, f"Fill in each empty cell with one of: {listing(ours, 20)}.")
         others = f" (also unknown: {listing(map(quoted, lost[1:]), 100)})" if lost[1:] else ""
         cause = f'{sheet.where(texts.index(lost[0]))}: "{lost[0]}" is not a known {noun}{others}.'
         pairs = ", ".join(f'"{text}" = "?"' for text in lost[:3] if fold(text))

@@ -48,7 +48,11 @@ def _sections(file: Loading, dataset: Statistics) -> list[Sheet]:
     others = list(filter(_is_of_others, sections))
     if len(others) == len(sections) or dataset.fraction_column:
         return sections
-    file.notes.extend(f'left out {count(len(each.rows), "row")} under the title "{each.titles[-1]}"' for each in others)
+    file.notes.extend(
+        f'left out {count(len(each.rows), "row")} under the title "{each.titles[-1]}".'
+        " If that is right, no action is needed"
+        for each in others
+    )
     return [each for each in sections if each not in others]
 
 

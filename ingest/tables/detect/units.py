@@ -262,7 +262,8 @@ def note_doubts(file: Loading, units: list[str], captions: Sequence[Caption], pu
     known = set(map(parse_unit, units))
     doubts = [each.text for each in captions if each.is_puzzling or not known.issuperset(map(parse_unit, each.units))]
     for text in (*doubts, *puzzles):
-        if (note := f'read its values in "{units[0]}", although the table says "{text}"') not in file.notes:
+        note = f'read its values in "{units[0]}", although the table says "{text}". Check that this unit is right'
+        if note not in file.notes:
             file.notes.append(note)
 
 

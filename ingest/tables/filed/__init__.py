@@ -62,7 +62,10 @@ def load(file: Loading, dataset: Filed) -> None:
         ],
     )
     if lost := [code for code in CRT_ROWS[:-1] if not {*with_sums(code)} & {each.code for each in cells} - sums]:
-        file.notes.append(f"has no value and no notation key in {listing(lost)}")
+        file.notes.append(
+            f"has no value and no notation key in {listing(lost)}, so these rows are NE."
+            " If the cells contain formulas, open the workbook in Excel and save it again"
+        )
 
 
 def _corner(grid: Grid, dataset: Filed, file: Loading) -> tuple[str, str, int]:

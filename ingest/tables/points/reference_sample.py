@@ -37,7 +37,9 @@ def load(file: Loading, dataset: ReferenceSample) -> None:
     if not points:
         raise InputError(f"{file.path.name} has no points.", "Create a sample with: fireledger sample")
     if unlabelled := sum(point.burned is None for point in points):
-        file.notes.append(f"{unlabelled:,} of its {count(len(points), 'point')} have no label")
+        file.notes.append(
+            f"{unlabelled:,} of its {count(len(points), 'point')} have no label. A point is used only when it has one"
+        )
     file.store.add_rows("reference_point", points)
 
 

@@ -37,7 +37,10 @@ def load(file: Loading, dataset: Published) -> None:
     exceeded: list[str] = []
     figures = list(without_nested_totals(_READERS[dataset.layout](file, with_encoding(file, dataset)), exceeded))
     if exceeded and dataset.layout == "table":
-        file.notes.append(f"used totals that are less than the sum of their parts: {listing(dict.fromkeys(exceeded))}")
+        file.notes.append(
+            f"used totals that are less than the sum of their parts: {listing(dict.fromkeys(exceeded))}."
+            " Check those values in the table"
+        )
     if not figures:
         raise InputError(
             f"{file.path.name} has no data on fires.",

@@ -88,7 +88,10 @@ def figure_columns(file: Loading, whole: Sheet, sheet: Sheet, dataset: Published
 def _note_unused_key(file: Loading, dataset: Published, units: list[str]) -> None:
     """The key `unit` is for the figures that have none of their own."""
     if dataset.unit and units and parse_unit(dataset.unit) not in map(parse_unit, units):
-        file.notes.append(f'used the units that the table gives, not the setting unit = "{dataset.unit}"')
+        file.notes.append(
+            f'used the units that the table gives, not the setting unit = "{dataset.unit}".'
+            " Remove that setting, or correct the table"
+        )
 
 
 def _usual_dimension(name: str) -> Dimension | None:

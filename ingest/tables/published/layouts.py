@@ -79,7 +79,7 @@ def _countries_only(file: Loading, sheet: Sheet, column: str) -> tuple[Sheet, li
     if others := sorted(name for name, country in found.items() if not country):
         file.notes.append(
             f"left out {count(sum(not found[name] for name in names), 'row')} for places that are not known"
-            f" countries: {listing(others)}"
+            f" countries: {listing(others)}. If they are groups of countries, no action is needed"
         )
     rows = [(index, country.iso3) for index, name in enumerate(names) if (country := found[name])]
     return sheet.only([index for index, _ in rows]), [code for _, code in rows]
@@ -120,7 +120,9 @@ def faostat(file: Loading, dataset: Published) -> Iterator[PublishedFigure]:
     items = {item.key: item for item in _FAOSTAT_ITEMS}
     labels, elements, units = sheet.texts("item"), sheet.texts("element"), sheet.texts("unit")
     if unknown := sorted({label for label in labels if fold(label) not in items}):
-        file.notes.append(f"left out the items {listing(unknown)}")
+        file.notes.append(
+            f"left out the items {listing(unknown)}, which match no category. If they are sums, no action is needed"
+        )
     for row, year, amount, key in dated_amounts(file, sheet, dataset):
         gas = re.fullmatch(r"Emissions \((\w+)\)", elements[row], re.I)
         kinds = {"burned area": "burnedarea", "dry matter": "drymatter"}

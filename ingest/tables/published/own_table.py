@@ -96,7 +96,8 @@ def _rows_left_out(file: Loading, sheet: Sheet, dataset: Published) -> dict[int,
     if named := [quoted(each.label) for each in found.values() if each.label]:
         rows = count(len(named), "row")
         file.notes.append(
-            f'left out {rows} of totals, of means or listed in the setting "ignore": {listing(dict.fromkeys(named))}'
+            f'left out {rows} of totals, of means or listed in the setting "ignore": {listing(dict.fromkeys(named))}.'
+            " If that is right, no action is needed"
         )
     return found
 
