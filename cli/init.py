@@ -164,7 +164,7 @@ def _leave_out_unfinished(findings: list[Recognised]) -> None:
 def _question(section: str, key: str, question: Question) -> list[str]:
     """A setting that the user must fill in."""
     needed = printable(f"[{section}] needs the setting {question.key}: {question.text}")
-    log.warning("%s Fill it in, in the project file. The choices are listed there.", needed)
+    log.warning("%s Write the answer in the project file, where the choices are listed.", needed)
     choices = [
         printable(
             "#   "

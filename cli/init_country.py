@@ -193,6 +193,7 @@ def _cautions(plan: _Plan) -> Iterator[str]:
         yield (
             f"{plan.name} has remote territories, which geoBoundaries may leave out."
             " Check in the report that the provinces cover all the land that you report on."
+            " If they do not, give a file of zones of your own."
         )
 
 

@@ -48,7 +48,8 @@ class Witness(Generic[T]):
     """Why it has no value, for messages."""
 
     def __str__(self) -> str:
-        return f'{self.origin}: "{self.quote}"' + (f", which {self.doubt}" if self.value is None else "")
+        quote = self.quote if self.origin is Origin.VALUES else f'"{self.quote}"'  # values are described, not quoted
+        return f"{self.origin}: {quote}" + (f", which {self.doubt}" if self.value is None else "")
 
 
 def stated_witness(value: T | None) -> Witness[T] | None:

@@ -60,7 +60,8 @@ def database_to_read(path: Path) -> Database:
             if owner := other_owner(connection, name, path.absolute()):
                 log.warning(
                     "these results were computed from another project file, %s, which has the same project name."
-                    ' If that is a different project, change the setting "name" in yours, and run: fireledger update',
+                    ' If that is a different project, change the setting "name" in yours, and run: fireledger update.'
+                    " If it is a copy of the same project, you can read the results as they are",
                     owner,
                 )
     return database

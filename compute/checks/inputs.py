@@ -120,8 +120,8 @@ def method_set_up(checked: CheckedRun) -> Finding:
     if not caveats:
         return True, "The method has all the inputs that it is designed for."
     return False, (
-        f"Note that {'; '.join(caveats)}. If this is acceptable, no action is needed. Otherwise,"
-        " add the inputs or your own values to the run. To list what the method accepts, run:"
+        f"Note that {'; '.join(caveats)}. If you have no better data, no action is needed. Otherwise,"
+        " give them to the run, as an input or as a table of your own. To list the method's inputs and tables, run:"
         f" fireledger methods {checked.run.settings.method}"
     )
 

@@ -48,7 +48,7 @@ def unknown_climate(method: Method[Any], country: str) -> InputError:
         return InputError(
             f"{cause} The climate of {country} is {bands}.",
             "To use one climate for all fires, add climate_zone to the run's inputs, with a value such as"
-            ' "tropical dry", "warm temperate dry" or "boreal moist". Or add a column "stratum" to the table,'
+            ' "boreal moist", "warm temperate dry" or "tropical dry". Or add a column "stratum" to the table,'
             " and give each stratum its own fuel and factors.",
         )
     return InputError(cause, 'Link the table to outlines: add zones = "NAME" to its dataset.')

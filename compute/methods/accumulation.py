@@ -177,8 +177,10 @@ class Accumulation(Method[AccumulationParameters]):
         key = fuel["rainfall_zone"], season, fuel["fuel"]
         if (row := self.tables["burning"].get(*key)) is None:
             raise InputError(
-                f'{fuel.origin}: the table "burning" has no row "{", ".join(key)}".',
-                "Add that row, with its patchiness and completeness, or choose another rainfall_zone.",
+                f'{fuel.origin}: the method does not know how much of the fuel "{key[2]}" burns in the rainfall zone'
+                f' "{key[0]}" in the {season} season.',
+                "Use a rainfall_zone that the method knows. Or give the missing values in a second CSV file, and name"
+                ' it as "burning" under [runs.NAME.tables]. To list its columns, run: fireledger methods accumulation',
             )
         return row.number("patchiness") * row.number("completeness")
 
@@ -187,7 +189,8 @@ class Accumulation(Method[AccumulationParameters]):
         if missing := [species for species in _REPORTED_SPECIES if not table.get(*fuel.key, species)]:
             raise InputError(
                 f'{fuel.origin}: "{_group(fuel)}" has no factor for {" or ".join(missing)}.',
-                'Add its rows to the table "emission_factors".',
+                'Give its factors in a second CSV file, and name it as "emission_factors" under [runs.NAME.tables].'
+                " To list its columns, run: fireledger methods accumulation",
             )
         return (row for row in table if _serves(row, fuel))
 

@@ -208,8 +208,8 @@ class Finn(Method[Parameters]):
 
     def caveats(self) -> list[str]:
         return [
-            "the fuel is FINN's default for the region,"
-            " and FINN's own totals differ because FINN estimates its own burned area"
+            'the fuel is FINN\'s default for the whole region, from the table "fuel" (the totals will not equal'
+            " those that FINN publishes, because those use another burned area)"
         ]
 
     def reads(self, table: str, row: Row, fire: FireKind) -> bool:

@@ -167,8 +167,8 @@ def _fuel(stratum: Stratum, burning: Burning, carbon_fraction: float) -> dict[st
         )
     if burning.completeness is not None and burning.stated("fuel", "fuel_consumed"):
         raise InputError(
-            f"{forms[0]} is already the fuel that burns, so completeness would be applied twice.",
-            "Remove completeness, or give fuel_load instead.",
+            f'the setting "{forms[0]}" gives only the fuel that burns, so completeness would be applied twice.',
+            f'Remove completeness. Or replace "{forms[0]}" with fuel_load, which is all the fuel before the fire.',
         )
     if burning.fuel_load is not None and burning.completeness is None and not stratum.crop:
         raise InputError(

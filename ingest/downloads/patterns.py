@@ -20,7 +20,7 @@ from fireledger.ingest.downloads.schedule import Schedule
 from fireledger.ingest.downloads.settings import Download, is_monthly, name_in
 from fireledger.ingest.downloads.transfer import Remote, Transfer, require_ok
 
-_LOGIN_FIX = "Check the login for this host in ~/.netrc, or in the variables that token_env or password_env name."
+_LOGIN_FIX = "Check the login for this host. It is in ~/.netrc, or in the variables given in token_env or password_env."
 _DAY_S = 86_400
 
 

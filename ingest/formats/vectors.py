@@ -109,7 +109,10 @@ def _choose_layer(file: Loading, layer: str | None) -> str | None:
     if not chosen:
         raise InputError(f'{file.path.name} has no layer "{layer}".', suggest(str(layer), names))
     if len(chosen) > 1:
-        raise InputError(f"{file.path.name} has several layers: {listing(names)}.", file.add(f'layer = "{names[0]}"'))
+        raise InputError(
+            f"{file.path.name} has several layers: {listing(names)}.",
+            file.add(f'layer = "{names[0]}" (or the layer that you need)'),
+        )
     return chosen[0]
 
 

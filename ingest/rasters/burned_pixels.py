@@ -183,7 +183,8 @@ class _Reading:
                 return "a map of years", among(codes, YEARS)
             case "burn_month":
                 return f"a month of {period}", among(codes, period.months)
-        return f"a day of {period.year}", among(codes, Period(period.year).days)
+        days = Period(period.year).days
+        return f"a day of {period.year} (1 to {len(days)})", among(codes, days)
 
     def _by_period(self, band: Band, codes: Array, candidates: BoolArray) -> Iterator[tuple[Period, BoolArray]]:
         if self.raster.encoding == "mask":

@@ -60,7 +60,7 @@ BAD_BURNED_FILES = {
     r"fires.tif has no clear date.*\nAdd year": lambda work: work.raster("burned/fires.tif", [214]),
     r"with the same date, or with no date": lambda work: work.raster(BURNED, [[[214]], [[215]]]),
     r"dated 2020-08, but has burn dates outside that period: 3\b": lambda work: work.raster(BURNED, [3]),
-    r"are not valid for a day of 2021: 366": lambda work: work.raster("burned/2021.tif", [366]),
+    r"are not valid for a day of 2021 \(1 to 365\): 366": lambda work: work.raster("burned/2021.tif", [366]),
     r"214.5.\nIt was resampled": lambda work: work.raster(BURNED, [214.5], "float32"),
     r"8-bit": lambda work: work.raster("burned/2020-09.tif", [255], "uint8"),
 }

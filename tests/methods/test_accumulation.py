@@ -96,7 +96,12 @@ def test_one_changed_row_leaves_the_other_classes(tables):
 @pytest.mark.parametrize(
     ("table", "old", "new", "message"),
     [
-        ("burning", "plateau,late,logs,1,0.1\n", "", 'line 3: the table "burning" has no row "plateau, late, logs"'),
+        (
+            "burning",
+            "plateau,late,logs,1,0.1\n",
+            "",
+            'line 3: .* "logs" burns in the rainfall zone "plateau" in the late season',
+        ),
         (
             "burning",
             "plateau,late,logs",

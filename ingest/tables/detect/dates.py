@@ -20,7 +20,7 @@ def season_shift(file: Loading, dataset: Dataset, example: str, other_advice: st
     """What to add to the first year of a fire season, such as `example`, to have the year that it is reported in."""
     advice = file.add('season_year = "start" or "end" (to report a fire season in its first or its second year)')
     question = Question.of("season_year", ("start", "end"), f"In which year is the season {example} reported?")
-    subject, stated = f'year for seasons such as "{example}"', stated_witness(dataset.season_year)
+    subject, stated = f'reporting year for fire seasons such as "{example}"', stated_witness(dataset.season_year)
     return int(decide(file, subject, [stated], advice + other_advice, question=question) == "end")
 
 
