@@ -165,7 +165,12 @@ def _tell_size(plan: _Plan, disk: Path) -> None:
     log.info("  land cover (MCD12Q1): %s, at most %s", count(cover, "file"), size_text(cover * _COVER_BYTES))
     log.info("  provinces (geoBoundaries): 1 file")
     if (free := shutil.disk_usage(disk).free) < total:
-        log.warning("only %s are free in %s, which may be too little for these downloads", size_text(free), disk)
+        log.warning(
+            "only %s are free in %s, and these downloads may need %s. Free some space, or choose fewer years",
+            size_text(free),
+            disk,
+            size_text(total),
+        )
 
 
 def _tell_login() -> None:

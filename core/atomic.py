@@ -45,6 +45,10 @@ def _require_closed(path: Path) -> None:
 
 def _refusal(path: Path, error: OSError) -> InputError:
     cause = os.strerror(error.errno) if error.errno and error.errno > 0 else str(error).rstrip(".")
+    if isinstance(error, FileExistsError | NotADirectoryError):
+        return InputError(
+            f"{path} cannot be written: a folder in that path is in fact a file.", "Choose another folder."
+        )
     fix = "Check that the path is a file in a real folder, that you can write there, and that the disk has free space."
     return InputError(f"{path} cannot be written: {cause}.", fix_for(error, fix))
 

@@ -85,7 +85,7 @@ def parse_unit(text: str) -> Unit:
         fitting = {"carbon": ("mass", "mass per area"), "dry matter": ("mass", "mass per area", "emission factor")}
         if unit and (not substance or unit.dimension in fitting[substance]):
             return replace(unit, size=float(f"{unit.size:.12g}"), carbon=substance == "carbon", per=per)
-    raise InputError(f'the unit "{text}" is not known.', f"Use a unit such as {_EXAMPLES}.")
+    raise InputError(f'the unit "{text}" is not known.', f'Use a unit such as "t", "Gg", {_EXAMPLES}.')
 
 
 @lru_cache(maxsize=1024)
@@ -197,7 +197,7 @@ def conversion(given: str, wanted: str, carbon_fraction: float = 0.45) -> float:
     if source.dimension != target.dimension or (source.per != target.per and not is_annual):
         raise InputError(
             f'"{given}" is a unit of {_measured(source)}, but a unit of {_measured(target)} is needed.',
-            f'Use a unit such as "{wanted}".',
+            f'If only the unit is wrong, correct it. Otherwise give other values, in a unit such as "{wanted}".',
         )
     return source.size / target.size * carbon_fraction ** (target.carbon - source.carbon)
 

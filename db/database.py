@@ -81,7 +81,7 @@ class Database:
             )
             raise UnreachableError(
                 f"the database {self.public_url(read_only=read_only)} cannot be reached: {one_line(error)}",
-                "Run: fireledger db start" if self.cluster else fix,
+                "Run: fireledger db start\nIf the project is new, run: fireledger update" if self.cluster else fix,
             ) from None
         set_search_path(connection)
         return connection

@@ -51,7 +51,7 @@ def _explain(connection: Connection, error: psycopg.Error) -> InputError:
     errors = psycopg.errors
     if isinstance(error, errors.ReadOnlySqlTransaction | errors.ActiveSqlTransaction | errors.InsufficientPrivilege):
         fix = (
-            "Only reading is allowed here. To change data, edit the project file or its inputs,"
+            "Only reading the inventory's views is allowed here. To change data, edit the project file or its inputs,"
             " and run: fireledger update"
         )
     elif "multiple commands" in message:

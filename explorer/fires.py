@@ -88,7 +88,7 @@ def _noted(choice: Choice, note: str) -> str:
 def _require_fires(choice: Choice) -> None:
     if not choice.run.has_fires:
         raise InputError(
-            f'run "{choice.run.name}" has no single fires.',
+            f'run "{choice.run.name}" does not join its burned pixels into single fires.',
             f"Add fire_events = true under [runs.{choice.run.name}], and run: fireledger update",
         )
     require_days(choice)

@@ -39,7 +39,9 @@ def choose_files(source: Source, folder: Path) -> ChosenFiles:
         """A file that is named in full is always kept, and one that is read with another is not left out."""
         wanted = {*kept, *map(normal_path, source.patterns)}
         if left_out := sorted(set(paths) - wanted - {each for path in kept for each in side_files(path)}):
-            advice = 'If such a file should be read, write its path in the setting "files", without any *'
+            advice = (
+                'If such a file should be read, add its full path to the list in "files". Otherwise no action is needed'
+            )
             notes.append(f"left out {count(len(left_out), 'file')} {reason}: {listing(left_out)}. {advice}")
         return [path for path in paths if path in wanted]
 

@@ -167,7 +167,8 @@ def _settle_gone(
             else "you run update --prune"
         )
         log.warning(
-            "%s: these files are no longer on the disk, but their data are still used until %s: %s",
+            "%s: these files are no longer on the disk, but their data are still used until %s: %s."
+            " If you have archived them, no action is needed",
             _subject(name),
             until,
             listing(sorted(kept), 3),

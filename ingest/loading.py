@@ -62,9 +62,14 @@ class Loading:
         """Its path as the project names it, which runs on into an archive."""
         return f"{self.named}/{self.member}" if self.member else self.named
 
-    def add(self, key: str, when: str = "") -> str:
-        """The words of a fix that is one more key. `when` opens the sentence, as in "If it is a mask"."""
-        return (f"{when}, add" if when else "Add") + f" {key} under [{self.section}] in the project file."
+    def add(self, key: str, when: str = "", verb: str = "add") -> str:
+        """The words of a fix that is one more key. `when` opens the sentence, as in "If it is a mask".
+
+        The `verb` is "set" for a key that the section may have already.
+        """
+        return (
+            f"{when}, {verb}" if when else verb.capitalize()
+        ) + f" {key} under [{self.section}] in the project file."
 
     def refuse(self, cause: str, choices: Sequence[Choice], otherwise: str = "", question: str = "") -> InputError:
         """A refusal that any of `choices` would mend. It advises the first, and then says what to do `otherwise`."""

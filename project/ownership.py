@@ -35,8 +35,8 @@ def refuse_namesake(connection: Connection, name: str, path: Path) -> None:
     if owner := other_owner(connection, name, path):
         raise InputError(
             f'the database "{name}" belongs to {owner}, which has the same project name.',
-            "If this is a different project, change its name. To use the database for this project file,"
-            " run: fireledger update --take-over",
+            'To keep both projects, change the setting "name" in this project file. If this file replaces the other,'
+            " which then cannot update the database any more, run: fireledger update --take-over",
         )
 
 

@@ -118,12 +118,14 @@ def spread_biofuels(context: Context, plan: Plan) -> BiofuelRows:
                 )
     if unplaced:
         rows.caveats.append(
-            f"the biofuels of {listing(sorted(unplaced))} are left out, because no zone there has any population"
+            f"The biofuels of {listing(sorted(unplaced))} are left out, because no zone there has any population."
+            ' Check that the map named by the biofuels\' setting "population" covers that land.'
         )
     if unscaled:
         rows.caveats.append(
-            f"the biofuel use of {listing(sorted(unscaled))} is that of another year,"
-            " because there are no drivers (population or crop production) to scale it with"
+            f"The biofuel use of {listing(sorted(unscaled))} is that of another year, unchanged."
+            " Add the missing years to the table of biofuel use. Or, to scale the use, give a table of population"
+            ' or crop production in the biofuels\' setting "drivers".'
         )
     return rows
 

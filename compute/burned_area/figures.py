@@ -311,8 +311,8 @@ def _caveats(rows: list[Any], zones: dict[tuple[str, str | None], Zone]) -> list
     telling = (row for row in rows if row.notation_key != _NOT_ESTIMATED)
     if unmatched := sorted({row.zone for row in telling if (row.zone, row.country) not in zones}):
         caveats.append(
-            f"the notation keys of {listing(unmatched)} are left out, because they match no zone. If they are zones,"
-            " add aliases to the dataset"
+            f"the notation keys of {listing(unmatched)} are left out, because no zone has such a name."
+            ' If it is another name for a zone, add aliases = { "NAME" = "ZONE" } to the dataset'
         )
     burned_ha: dict[tuple[str, str | None], float] = defaultdict(float)
     for row in rows:
@@ -334,7 +334,7 @@ def _match(rows: list[Any], names: ZoneNames, zone_set: str) -> dict[tuple[str, 
     if row := next((row for row in rows if not row.zone and len(found["", row.country]) != 1), None):
         raise InputError(
             f'{row.origin} does not say which zone of "{zone_set}" it belongs to.',
-            'Add zone_column = "NAME" to the dataset.',
+            'Add zone_column = "NAME" to the dataset. Replace NAME with the header of the column that names the zones.',
         )
     if lost := [row for row in figures if not found[row.zone, row.country]]:
         name, *others = dict.fromkeys(row.zone for row in lost)
@@ -342,7 +342,8 @@ def _match(rows: list[Any], names: ZoneNames, zone_set: str) -> dict[tuple[str, 
         raise InputError(
             f'{lost[0].origin}: "{name}" is not a zone of "{zone_set}"'
             + (f". These are not zones either: {listing(map(quoted, others), 100)}." if others else "."),
-            f'{names.suggest(name)} Add aliases = {{ {aliases} }} to the dataset, or ignore = ["{name}"].',
+            f"{names.suggest(name)} Add aliases = {{ {aliases} }} to the dataset."
+            f' Or leave a place out, as in ignore = ["{name}"].',
         )
     if row := next((row for row in figures if len(found[row.zone, row.country]) > 1), None):
         countries = listing(zone.country for zone in found[row.zone, row.country])

@@ -104,8 +104,9 @@ def _stratum_names(run: Run, rows: list[Any]) -> dict[str, str]:
             )
         raise InputError(
             f'{first[lost[0]].origin}: "{lost[0]}" is not a stratum of the project.{others}',
-            f'{suggest(lost[0], run.strata)} Add a section [strata."{lost[0]}"] with its category,'
-            f' or add aliases = {{ "{lost[0]}" = "STRATUM" }} to the dataset.',
+            f'If it is a new stratum, add a section [strata."{lost[0]}"] with its category. If it is another name'
+            f' for a stratum, add aliases = {{ "{lost[0]}" = "STRATUM" }} to the dataset.'
+            f" {suggest(lost[0], run.strata, 'The strata are')}",
         )
     return {text: known[number - 1] for text, number in numbers.items() if number}
 

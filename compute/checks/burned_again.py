@@ -45,5 +45,6 @@ def burned_again(checked: CheckedRun) -> Finding:
         return False, (
             f"{detail} Repeated burns are {listing(notable)}. Each burn is given a full fuel load, so the total is too"
             f" high if the map detected the same scar twice. Compare the map of {period} with active fires or images."
+            " If the land really burned twice, no action is needed. If not, remove the repeated scars from that map."
         )
     return True, detail

@@ -31,6 +31,7 @@ def notation_keys(checked: CheckedRun) -> Finding:
     found = listing(f"{row.code} ({row.notation_key}) in {describe(map(Period, row.years))}" for row in rows)
     return False, (
         f"These rows are declared with a notation key but have fires, so the notation key is not shown: {found}."
+        " Their numbers are shown instead, even for C (confidential)."
         " Limit the notation key to the right years, or report those fires in another row."
     )
 
@@ -54,10 +55,10 @@ def strata_codes(checked: CheckedRun) -> Finding:
         return True, "The code of each stratum agrees with the fire type and the land status of its fires."
     return False, (
         "The data disagree with the code of a stratum:"
-        f" {listing(f'{area_ha:,.0f} ha of {text}' for text, area_ha in findings.items())}. The code is of a"
-        " row for another type of fire or land status. Converted land is still reported as converted, but all other"
-        " fires are reported under the code. To report each fire as the data say, give the stratum a shorter code:"
-        " remove the last two parts, which are the land status and the type of fire."
+        f" {listing(f'{area_ha:,.0f} ha of {text}' for text, area_ha in findings.items())}. The last two"
+        " parts of such a code say whether the land use has changed, and the type of fire. Fires on land converted"
+        " to another use are still reported as converted, but all other fires are reported under the stratum's code."
+        " To report each fire as the data say, remove those two parts from the code in the stratum's settings."
     )
 
 

@@ -92,8 +92,10 @@ def savanna_outside_tropics(checked: CheckedRun) -> Finding:
             f' igbp,climate,vegetation,subcategory,factors and {listing(rows)} below it; and "categories", with the'
             ' header igbp,category and "8,forest" below it.'
         )
+    else:
+        detail += " If the land is forest, the emissions are too low: give it a stratum of the category forest."
     return False, (
-        f"{detail} If the land really is savanna, the result is right. To stop this warning, give the land a stratum,"
+        f"{detail} If the land really is savanna, the result is right. To confirm that, give the land a stratum,"
         ' or repeat the default rows of those classes in your own table "classes".'
     )
 

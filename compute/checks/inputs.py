@@ -112,18 +112,19 @@ def burned_area(checked: CheckedRun) -> Finding:
 
 
 def method_set_up(checked: CheckedRun) -> Finding:
-    caveats = [*checked.run.method.caveats(), *checked.caveats]
+    caveats = checked.run.method.caveats()[:]
     for name, given in checked.run.inputs.items():
         layers = (layer for piece in checked.plan.pieces for layer in piece.choices[name].layers)
         if given.input.whole_year and not (given.dataset and any(layer.period.month for layer in layers)):
             caveats.append(f"{name} is the same in every month, so it has no seasonal cycle")
-    if not caveats:
-        return True, "The method has all the inputs that it is designed for."
-    return False, (
-        f"Note that {'; '.join(caveats)}. If you have no better data, no action is needed. Otherwise,"
-        " give them to the run, as an input or as a table of your own. To list the method's inputs and tables, run:"
-        f" fireledger methods {checked.run.settings.method}"
-    )
+    findings = checked.caveats[:]
+    if caveats:
+        findings.append(
+            f"Note that {'; '.join(caveats)}. If you have no data of your own for this, no action is needed."
+            " If you have, add your data to the run. To see which input or table takes them, run:"
+            f" fireledger methods {checked.run.settings.method}"
+        )
+    return not findings, " ".join(findings) or "The method has all the inputs that it is designed for."
 
 
 def input_files(checked: CheckedRun) -> Finding:
@@ -142,7 +143,8 @@ def readers_current(checked: CheckedRun) -> Finding:
     if older := [file.path for dataset in datasets for file in dataset.files if file.revision != dataset.revision]:
         return False, (
             "These files are gone or did not load, so the run uses the data that an earlier release of Fireledger read"
-            f" from them: {listing(older)}. Put the files back and update, so that this release can check them."
+            f" from them: {listing(older)}. This release has not checked those data. Put back any file that is gone,"
+            " fix any error about the others, and run: fireledger update"
         )
     return True, "Every file was read by the current release."
 

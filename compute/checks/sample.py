@@ -69,10 +69,10 @@ def _as_mapped(results: SampleResults) -> Finding:
 
 
 def _adjusted(checked: CheckedRun, results: SampleResults) -> Finding:
-    scales = [f"{each.scale:.3f} for {each.country} in {each.year}" for each in results.estimates if each.scale]
+    scales = [f"{each.scale:.4f} for {each.country} in {each.year}" for each in results.estimates if each.scale]
     detail = (
-        f"Area, dry matter and emissions are multiplied by {listing(scales, _MOST_LISTED)}."
-        " Missed fires are assumed to burn like the mapped ones."
+        f"To match the reference sample, area, dry matter and emissions are multiplied by"
+        f" {listing(scales, _MOST_LISTED)}. Fires that the map missed are assumed to burn like the mapped ones."
     )
     as_mapped = checked.rows(
         "SELECT DISTINCT country, year FROM activity_detail WHERE run_id = %(id)s AND country <> %(outside)s"

@@ -38,7 +38,8 @@ def overrides_used(checked: CheckedRun) -> Finding:
         what = f"The classes that burned are {classes}" + (f", with the factors of {groups}" if groups else "")
         return False, (
             f"No fire uses {'; '.join(findings)}, so your change has no effect. {what}. Change the rows that these"
-            " fires use instead. If your rows are meant for another run, no action is needed."
+            f" fires use instead: to find the default tables, run fireledger methods {run.settings.method}."
+            " If your rows are meant for another run, no action is needed."
         )
     return True, _ALL_REACHED
 
@@ -82,8 +83,8 @@ def climate_by_latitude(checked: CheckedRun) -> Finding:
         )
     return False, (
         (
-            f"The table's values for {listing(split)} are split among climates by latitude alone,"
-            " as if fires were spread evenly. Give values for smaller zones"
+            f"The default climate changes inside these zones: {listing(split)}, so the table's burned area there is"
+            " split among climates by latitude alone, as if fires were spread evenly. Give values for smaller zones"
         )
         + (
             ', or add climate_zone to the inputs: a map, or a constant such as "warm temperate dry".'

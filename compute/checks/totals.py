@@ -73,8 +73,10 @@ def unestimated_area(checked: CheckedRun) -> Finding:
     if checked.share(total_ha) <= NOTABLE_SHARE:
         return True, detail
     return False, (
-        f"{detail} The emissions of these fires are missing from the totals. Give the run the missing values,"
-        " or use a method that covers this land. If the land has nothing to burn, no action is needed."
+        f"{detail} The emissions of these fires are missing from the totals."
+        " If the reason names an input or a parameter,"
+        " add it to the run's inputs or parameters. Or use a method that covers this land."
+        " If the land has nothing to burn, no action is needed."
     )
 
 
@@ -84,7 +86,9 @@ def outside_zones(checked: CheckedRun) -> Finding:
     detail = f"{checked.amount(area_ha)} burned outside every zone, and are listed under the country code {OUTSIDE}."
     losses = [row for row in checked.rows(_BESIDE) if row.share > _NOTABLE_SHARE_BESIDE]
     if losses:
-        lost = listing((f"{row.country} {row.area_ha:,.0f} ha ({row.share:.0%})" for row in losses), len(losses))
+        lost = listing(
+            (f"{row.country} {row.area_ha:,.0f} ha ({row.share:.0%} of its burned area)" for row in losses), len(losses)
+        )
         detail += (
             " Some of that area is in coarse cells on a border or a coast,"
             f" so it may be missing from the totals of these countries: {lost}."
@@ -175,9 +179,10 @@ def emission_factors(checked: CheckedRun) -> Finding:
             f"These species are not estimated, because no fire has an emission factor for them: {listing(absent, 12)}."
         )
     return False, (
-        f"{' '.join(findings)} Factors are missing for {listing(map(quoted, sorted(groups)))}. Add them to the stratum"
-        " or to the run's table of factors, or choose another set with the setting emission_factors."
-        " No action is needed for a species that you do not report."
+        f"{' '.join(findings)} Factors are missing for {listing(map(quoted, sorted(groups)))}."
+        " No action is needed for a species that you do not report. Otherwise, choose another set of factors with the"
+        " run's setting emission_factors. Or give your own: in a stratum's setting \"factors\", or in a table."
+        f" To list the tables, run: fireledger methods {checked.run.settings.method}"
     )
 
 

@@ -164,7 +164,8 @@ class Accumulation(Method[AccumulationParameters]):
         if all(row.changed for row in self._rows):
             return []
         return [
-            "the fuel is the default for Australia's Northern Territory, taken from a secondary source and without"
+            'the table "fuel" has the defaults for Australia\'s Northern Territory,'
+            " taken from a secondary source and without"
             " heavy and shrub fuel, so the result differs from that of Australia's official tool (SavBAT)"
             " and cannot be used for carbon credits"
         ]
@@ -179,7 +180,8 @@ class Accumulation(Method[AccumulationParameters]):
             raise InputError(
                 f'{fuel.origin}: the method does not know how much of the fuel "{key[2]}" burns in the rainfall zone'
                 f' "{key[0]}" in the {season} season.',
-                "Use a rainfall_zone that the method knows. Or give the missing values in a second CSV file, and name"
+                "It has values only for the zones high and low, with the fuels fine and coarse."
+                " Give the missing values in a second CSV file, and name"
                 ' it as "burning" under [runs.NAME.tables]. To list its columns, run: fireledger methods accumulation',
             )
         return row.number("patchiness") * row.number("completeness")
@@ -201,9 +203,9 @@ class Accumulation(Method[AccumulationParameters]):
                 if row.added and not any(_serves(row, fuel) for fuel in self._rows):
                     key = ", ".join(row.key)
                     raise InputError(
-                        f'{row.origin}: the row "{key}" is not used, because no row of the table "fuel" has'
-                        " those names.",
-                        f'Correct the names, or add a row to the table "fuel". {table.suggest(key)}',
+                        f'{row.origin}: the row "{key}" is not used by any row of the table "fuel".',
+                        'Check the spelling of each name in it. If it is for a new fuel, add that to the table "fuel".'
+                        f" {table.suggest(key)}",
                     )
 
 

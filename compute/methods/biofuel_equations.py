@@ -36,7 +36,7 @@ def scaled_use_t(use_t: float, driver_then: float, driver_now: float) -> float:
         raise InputError(
             "biofuel use cannot be estimated from another year, because the population or crop production is"
             " missing or 0 in one of the two years.",
-            "Give the country's population or crop production, above 0, in both years.",
+            'In the table that the biofuels\' setting "drivers" names, give a value above 0 for both years.',
         )
     return use_t * driver_now / driver_then
 

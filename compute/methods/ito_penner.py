@@ -252,7 +252,10 @@ class ItoPenner(Method[ItoPennerParameters]):
             source = whose(self.tables["regional_fuel"], "Ito and Penner 2004, Tables 8 and 9")
             return [f"the fuel is a default for the whole region, based on its fires of 2000 ({source})"]
         if self.parameters.scenario in (1, 3) and "active_fires" not in self.given:
-            return [f"without active_fires, scenario {self.parameters.scenario} burns only fine fuels in woodland"]
+            return [
+                f"the run has no input active_fires, so scenario {self.parameters.scenario} burns only fine fuels"
+                " in woodland, and the emissions may be too low"
+            ]
         return []
 
     def biomes(self) -> Mapping[str, Biome]:

@@ -153,7 +153,9 @@ class Lu(Method[LuParameters]):
         if "litter_carbon" in self.given:
             return []
         source = whose(self.tables["litter"], "Harris et al. 2021")
-        return [f"litter_carbon is a default share of the above-ground carbon ({source})"]
+        return [
+            f"the run has no input litter_carbon, so litter is a default share of the above-ground carbon ({source})"
+        ]
 
     def reads(self, table: str, row: Row, fire: FireKind) -> bool:
         in_use = {"roots": self.parameters.includes_roots, "litter": "litter_carbon" not in self.given}.get(table, True)

@@ -33,20 +33,20 @@ def check(context: Context, record: Record, calibrations: Mapping[str, Calibrati
     last = [run.name, OUTSIDE, periods.last.year, periods.last.month or None]
     if periods.after and (unfinished := [country for (country,) in connection.execute(_UNFINISHED, last)]):
         gap = f"The map of {periods.last} does not cover all of {listing(unfinished)}."
-        findings.append((False, f"{gap} The other land has no estimate in that period, not even a provisional one."))
+        findings.append(
+            (False, f"{gap} The rest of the land has no estimate for {periods.last}, so add its map files.")
+        )
     errors = {row.country: row for row in connection.execute(_ERRORS, [run.name])}
     countries = [*errors, *sorted(calibrations.keys() - errors.keys())]
     of_countries: list[tuple[str, list[Finding]]] = []
     for country in countries:
         calibration, found = calibrations[country], []
         if row := errors.get(country):
-            error = (
-                f"In a test that predicts each of {row.years} years from the others, the area is {row.lowest:.2f} to"
-            )
+            error = f"In a test on {row.years} past years, such estimates were {row.lowest:.2f} to"
             found.append((True, f"{error} {row.highest:.2f} times the mapped area."))
             if row.outside:
                 outside = f"{row.outside:.0%} of the detections are over {SCAR_PIXELS} pixels from a mapped scar."
-                found.append((True, f"{outside} No area is added for them; a reference sample can measure it."))
+                found.append((True, f"{outside} They may be fires that the map misses, and no area is added for them."))
             days = {month: covered.get((country, month), 0) for month in periods.after if month in periods.days}
             found += [*_of_satellites(calibration, record, days), *_of_categories(calibration, periods.after)]
         else:
@@ -67,11 +67,11 @@ def check(context: Context, record: Record, calibrations: Mapping[str, Calibrati
     status = all(is_well for is_well, _ in findings)
     if not status:
         advice = (
-            "Add any missing files, or wait for the maps of those months. Provisional months are not part of the"
-            " inventory's totals."
+            "Add any missing files of active fires, or wait for the burned-area maps. The inventory's totals are not"
+            " affected, because they never include provisional months."
         )
         findings.append((False, advice))
-    return Check(PROVISIONAL, "pass" if status else "warn", " ".join(text for _, text in findings))
+    return Check(PROVISIONAL, "pass" if status else "warn", "\n".join(text for _, text in findings))
 
 
 def _of_periods(record: Record, estimated: set[Period]) -> Iterator[Finding]:
@@ -120,7 +120,7 @@ def _of_satellites(calibration: Calibration, record: Record, days: Mapping[Perio
             yield (
                 True,
                 f"{label} has no detections in all or part of {describe(absent)},"
-                " so the estimate for that time does not use it.",
+                " so the estimate for those days does not use it.",
             )
         for month in days:
             for pause in (each for each in satellites.silences(name, month) if each.is_pause):

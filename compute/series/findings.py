@@ -139,23 +139,26 @@ def _left_out(joined: Joined) -> Check:
         zeroed = {each.year for each in zero}
         advice.append(
             f"In {_years(zeroed)} the part that is used ({_used(joined, zero)}) has no fires in those reporting rows."
-            ' If it only lacks the data, remove those years from the setting "years" of that part. If nothing burned,'
-            " no action is needed."
+            f' If {_used(joined, zero)} only lacks the data, give it a setting "years" without {_years(zeroed)},'
+            " and the other part will be used. If nothing burned, no action is needed."
         )
     if lost := [row for each in joined.left_out for row in each.lost]:
         strata = (f"{row.stratum} in {row.regions[0]}" if row.regions else row.stratum for row in lost)
         size = _size(sum(row.burned_ha for row in lost), sum(row.dry_matter_t for row in lost))
+        losing = [each for each in joined.left_out if each.lost]
+        used, unused = _used(joined, losing), _parts(losing)
         advice.append(
-            f"Of these, {size} are of {listing(sorted(set(strata)))}, which the part that is used"
-            f" ({_used(joined, [each for each in joined.left_out if each.lost])}) does not have. If they are additional"
-            " fires, add them to the table of that part. If it already includes them, remove those years from the"
-            ' setting "years" of the part that is left out.'
+            f"Of these, {size} are of {listing(sorted(set(strata)))}, which the part that is used ({used}) does not"
+            f" have, so they are not in the totals. If they are additional fires, add them to the table of {used}."
+            f' If {used} already includes them, give {unused} a setting "years" without'
+            f" {_years({each.year for each in losing})}."
         )
-    if any(each.left_out == OVERLAPPING for each in joined.left_out):
+    if overlapping := [each for each in joined.left_out if each.left_out == OVERLAPPING]:
         advice.append(
-            'To separate the fires of two parts, give each table a column "fire type", or "stratum" for crops.'
-            ' If they are the same fires, add the setting "categories" to the part that is left out, and list only'
-            " the categories that it should give."
+            f"If {_parts(overlapping)} has other fires than the parts before it, give each table a column"
+            ' "fire type", or "stratum" for crops, so that they can be separated. If they are the same fires, the'
+            f' totals are right. To stop this warning, give {_parts(overlapping)} a setting "categories" without'
+            f" {listing(dict.fromkeys(each.category for each in overlapping), 7)}."
         )
     return Check("series_left_out", "warn" if advice else "pass", " ".join([detail, *advice]))
 
@@ -167,6 +170,10 @@ def _size(area_ha: float, dry_matter_t: float) -> str:
 def _in_place_of(joined: Joined, left: Placed) -> list[Share]:
     shares = joined.series.get((left.country, left.category), {}).get(left.year, [])
     return [each for each in shares if each.slots & left.share.slots and not each.is_elsewhere]
+
+
+def _parts(left_out: Iterable[Placed]) -> str:
+    return listing(dict.fromkeys(f'"{each.share.part}"' for each in left_out))
 
 
 def _used(joined: Joined, left_out: Iterable[Placed]) -> str:

@@ -131,7 +131,7 @@ def _tonnes_in(unit: str) -> float:
     if not is_unit(unit) or parse_unit(unit).dimension != "mass" or parse_unit(unit).carbon:
         raise InputError(
             f'"{unit}" is not a unit of dry-matter mass.',
-            'Convert a volume, energy or carbon to dry matter, and give it in "kg", "t", "kt" or "Tg".',
+            'Convert the values to the total mass of dry matter burned, and give that in "kg", "t", "kt" or "Tg".',
         )
     return conversion(unit, "t")
 
@@ -149,7 +149,10 @@ def _drivers(path: Path) -> dict[tuple[str, str, int], float]:
             if amount is None:
                 continue
             if amount < 0:
-                raise InputError(f"{sheet.where(index)}: {name} is negative.", "Leave the cell empty if it is unknown.")
+                raise InputError(
+                    f"{sheet.where(index)}: {name} is negative.",
+                    "Correct the number. If it is a code for an unknown value, leave the cell empty.",
+                )
             if drivers.setdefault((name, code, year), amount) != amount:
                 raise InputError(
                     f"{sheet.where(index)} gives a second value of {name} for {code} in {year}.",

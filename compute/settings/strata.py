@@ -187,7 +187,9 @@ def _fuel(stratum: Stratum, burning: Burning, carbon_fraction: float) -> dict[st
     if stratum.organic_soil is True and not burning.stated("fuel_consumed", "fuel_load"):
         raise InputError(
             "it is organic soil, but does not say how much of the soil burns.",
-            'Add fuel_consumed. Or, to use the defaults, write organic_soil = "drained" or "undrained".',
+            "If the stratum is only the soil, add fuel_consumed. If it is vegetation on organic soil, write"
+            ' organic_soil = "drained" or "undrained":'
+            " the default amount of soil then burns as well as the vegetation.",
         )
     is_own = burning.stated("fuel_consumed", "fuel_load", *_HARVEST) or isinstance(burning.completeness, float)
     if (is_own or isinstance(burning.factors, dict)) and not (burning.source or "").strip():

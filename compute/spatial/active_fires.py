@@ -110,7 +110,8 @@ class StoredFires:
         if self._summary["spans"] is None:
             raise InputError(
                 f'the fires of "{self.dataset.name}" have a month, but no day.',
-                f'Add date_column = "NAME" under [datasets.{self.dataset.name}].',
+                f'Add date_column = "NAME" under [datasets.{self.dataset.name}].'
+                " Replace NAME with the header of the column that has the dates.",
             )
 
     @cached_property

@@ -101,8 +101,8 @@ def _refuse_mixed_scales(layers: list[Layer]) -> None:
         raise InputError(
             f"the values suggest that {unscaled.origin} still needs the scale {min(by_scale):g},"
             f" but that {scaled.origin} does not.",
-            f"Add scale = {min(by_scale):g} to the dataset if no file is scaled yet, or scale = 1 if all are."
-            " If only some files are scaled, export them again so that all are alike.",
+            "Export the files again, all in the same way. If they are in fact alike, add"
+            f" scale = {min(by_scale):g} to the dataset if none is scaled yet, or scale = 1 if all are.",
         )
 
 

@@ -167,7 +167,7 @@ def _refuse_unstored(layer: Layer, window: Window, cols: IntArray, rows: IntArra
         return
     if not np.all(np.logical_or.reduce([part.holds(cols, rows) for part in layer.parts])):
         raise InputError(
-            f"only the part of {layer.origin} that was needed before was loaded, and some fires now lie outside it.",
+            f"only a part of {layer.origin} is loaded, and some fires now lie outside that part.",
             "Put the file back on the disk if it is gone, and run: fireledger update",
         )
 

@@ -161,10 +161,13 @@ class Sheet:
         if text := next((text for text in lost if lost[text] == text and not self.lenient), None):
             cause = (
                 f"{self.where(texts.index(text))}: {column} {text} may have lost a zero when it was saved as a number,"
-                " so it can be read as two different dates."
+                " so it can be read as different dates."
             )
             fix = 'Write its dates as text, such as "2020-10-01".'
-            fix += values.ASK_DATE_ORDER.replace("Add", " Or add") * text.isdecimal()
+            fix += (
+                values.ASK_DATE_ORDER.replace("Add", f" If it means 0{text}, with the year last, add")
+                * text.isdecimal()
+            )
             raise InputError(cause, fix)
         return {text: lost.get(text, text) for text in texts}
 

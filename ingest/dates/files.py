@@ -201,8 +201,9 @@ def date_advice(file: Loading) -> str:
             + " If the files have different dates, put the date in each file name."
         )
     return (
-        file.add(f"date_pattern = {choices}") + ' To ignore all dates in the path, add date_pattern = "*".'
-        " If the file's metadata have no date, then also add its year, such as year = 2020."
+        file.add(f"date_pattern = {choices}", "If its path gives the right date")
+        + ' If not, add date_pattern = "*". The date in its metadata is then used. If it has none there,'
+        " also add its year, such as year = 2020."
     )
 
 
@@ -300,5 +301,5 @@ def refuse_seasons_as_months(paths: Sequence[str], dataset: Dataset) -> None:
         raise InputError(
             f"the dates in the file names look like fire seasons: {listing(sorted(seasons))}.",
             'Add season_year = "start" or "end", to say in which year a season is reported.'
-            ' If they are months, add date_pattern = "*{year}-{month}*".',
+            ' If the second number is a month and not a year, add date_pattern = "*{year}-{month}*".',
         )

@@ -128,7 +128,8 @@ def _note_gaps(granules: list[Granule], schedule: Schedule, shares: dict[str, fl
         say, amount = (log.warning, f"{share:.1%}") if share >= _ISLETS else (log.info, f"under {_ISLETS:.1%}")
         say(
             "%s: Earthdata has no tile %s, which covers %s of the area of the zones."
-            " If that is sea, no action is needed. Fires on any land there are missing from the totals",
+            " If that is sea, no action is needed. Fires on any land there are missing from the totals,"
+            " so mention that gap when you report them",
             tally.subject,
             listing(never),
             amount,

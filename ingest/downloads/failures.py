@@ -63,7 +63,11 @@ def explain(error: Exception, host: str, login_fix: str) -> Failure:
         case requests.HTTPError(response=requests.Response() as response):
             return of_status(response, host, login_fix)
         case requests.exceptions.SSLError():
-            fix = "Check the address. If your organisation uses its own certificate authority, set REQUESTS_CA_BUNDLE."
+            fix = (
+                "Check the address."
+                " If your organisation uses its own certificates, ask for its certificate file (.pem),"
+                " and set the environment variable REQUESTS_CA_BUNDLE to the path of that file."
+            )
             return Failure(f"a secure connection to {host} cannot be made.", fix, passing=True, of_host=True)
         case requests.Timeout() | requests.ConnectionError(args=(ReadTimeoutError(), *_)):
             fix = "Try again later. On a slow connection, raise timeout_s or lower min_bytes_per_s."
@@ -77,7 +81,8 @@ def explain(error: Exception, host: str, login_fix: str) -> Failure:
             return Failure(f"{host} redirects too many times, perhaps to a login page.", login_fix, of_host=True)
         case requests.JSONDecodeError():
             return Failure(f"the reply of {host} cannot be read.", passing=True)
-    return Failure(f"the request to {host} failed ({type(error).__name__}).", f"Check the address. {login_fix}")
+    fix = f"Check that the address, and that of any proxy, is a valid web address. {login_fix}"
+    return Failure(f"the request to {host} failed (technical cause: {type(error).__name__}).", fix)
 
 
 def of_status(response: requests.Response, host: str, login_fix: str) -> Failure:
@@ -87,7 +92,9 @@ def of_status(response: requests.Response, host: str, login_fix: str) -> Failure
     cause = f"{host} answers HTTP {status}."
     if status in PASSING:
         return Failure(cause, passing=True, of_host=status in BUSY, wait_s=_retry_after_s(response))
-    return Failure(cause, "Check the download settings, or try again later.")
+    if status // 100 == 4:
+        return Failure(cause, "The server does not accept the request. Check the address or product, and the dates.")
+    return Failure(cause, "That is not the reply that was expected. Try again later.")
 
 
 def _retry_after_s(response: requests.Response) -> float:

@@ -122,5 +122,5 @@ class DownloadFolder:
         except OSError as error:
             if error.errno is None:  # the errors of requests are OSErrors too
                 raise
-            fix = "Check its permissions and the free space."
+            fix = "Check its permissions and the free space, and that no folder in it has the name of the file."
             raise InputError(f"{self.folder} cannot be written: {os.strerror(error.errno)}.", fix) from None

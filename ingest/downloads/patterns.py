@@ -105,5 +105,6 @@ def _variable(name: str) -> str:
         return value
     raise InputError(
         f"the environment variable {name} is not set.",
-        "Set it in the environment where the command runs. Note that cron does not read your shell profile.",
+        "Set it in the environment where the command runs. For a scheduled job, write it in fireledger.env,"
+        " because cron does not read your shell profile.",
     )

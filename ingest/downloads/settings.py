@@ -96,7 +96,7 @@ class Download(Fetching):
             )
         if idle := self.model_fields_set & (_ONLY_WITH_URL if self.earthdata else {"version"}):
             source = "earthdata" if self.earthdata else "url"
-            raise ValueError(f"has the setting {min(idle)}, which cannot be used with {source}\nRemove it")
+            raise ValueError(f"has the setting {min(idle)}, which cannot be used with {source}\nRemove {min(idle)}")
         return self
 
     @model_validator(mode="after")
@@ -136,9 +136,12 @@ class Download(Fetching):
 
     @model_validator(mode="after")
     def _a_name_for_each_file(self) -> Self:
-        fix = 'Add or correct file_name, as in file_name = "burned_{year}-{month}.tif". Each url needs its own name'
+        fix = 'Add or correct file_name, as in file_name = "burned_{year}-{month}.tif"'
         if not len(self.url) == len(self.file_names) == len(set(self.file_names)):
-            raise ValueError(f"does not give the files of each url a different name\n{fix}")
+            raise ValueError(
+                "needs a different file name for each url\nList one for each url, in the same order,"
+                ' as in file_name = ["west_{year}-{month}.tif", "east_{year}-{month}.tif"]'
+            )
         for url, name in zip(self.url, self.file_names, strict=True):
             _check_pattern("file_name", name, _DATES)
             if not is_plain_name(name):

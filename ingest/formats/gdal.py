@@ -103,7 +103,10 @@ def _refuse_unread_side_file(file: Loading) -> None:
     if name := listed_lately(file.path.parent).get(wanted.lower()):
         text = file.path.with_name(name).read_bytes().strip()
         if text and not (file.path.with_name(wanted).exists() and re.search(rb"</PAMDataset>|<PAMDataset ?/>", text)):
-            fix = f"Save a complete copy as UTF-8 with the name {wanted}, or remove it."
+            fix = (
+                f"Download or export it again, as UTF-8 and with the name {wanted}."
+                ' Remove it only if you give any scale and fill value yourself, in the settings "scale" and "nodata".'
+            )
             raise InputError(
                 f"{name} cannot be read, and it may contain the scale or the fill value of {file.path.name}.", fix
             )

@@ -114,8 +114,9 @@ def _doubt_a_presets_unit(file: Loading, raster: BurnedGrid, largest_ha: float) 
         and 0 < largest_ha < LEAST_BURN_HA
         and all(each.decided_by == Origin.PRESET for each in units)
     ):
-        by_values = Witness[str](Origin.VALUES, f"none above {largest_ha * 1e4:g}", None)
-        advice = file.add('unit = "km2" (or "ha", "m2")')
+        by_values = Witness[str](Origin.VALUES, f"none above {largest_ha * 1e4:g}", None, "is too small for m2")
+        advice = file.add('unit = "km2" or "ha"', "If it was exported in another unit")
+        advice += ' If the areas really are so small, add unit = "m2".'
         decide(file, "unit", [Witness(Origin.PRESET, "m2", "m2"), by_values], advice)
 
 

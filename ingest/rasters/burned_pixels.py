@@ -12,7 +12,7 @@ import numpy as np
 from fireledger.core.arrays import Array, BoolArray, distinct
 from fireledger.core.errors import InputError, listing
 from fireledger.core.grid import BLOCK, Block, Window
-from fireledger.core.periods import UNDATED, Period
+from fireledger.core.periods import UNDATED, Period, describe
 from fireledger.core.pixelset import NO_PIXELS, PixelSet, ValueRuns, runs_of_equal_values
 from fireledger.core.progress import count
 from fireledger.db.layers import Meaning
@@ -157,9 +157,9 @@ class _Reading:
                 f"{file.path.name} is dated {period}, but has burn dates outside that period:"
                 f" {few(elsewhen)} (as days of the year).",
                 encoding_advice(file, codes)
-                or 'Check that it is the layer of burn dates. If it covers a whole year, add time_step = "year"; '
-                + "if the files of the other months also contain those days,"
-                f' add other_months = "drop" under [{file.section}].',
+                or 'Check that it is the layer of burn dates. If it covers a whole year, add time_step = "year".'
+                ' If the files of the other months also contain those days, add other_months = "drop"'
+                f" under [{file.section}]. Then this file gives only the fires of {period}.",
             )
         self.burned_codes[period].update(codes.tolist())
 
@@ -217,13 +217,14 @@ class _Reading:
         """The years that a map of burn years speaks of: those stated, or else from its first burn to its last."""
         file, raster = self.file, self.raster
         seen = sorted(int(year) + (raster.base_year or 0) for year in self.burned_codes[UNDATED])
-        advice = file.add('the years that it covers, such as time = "2001/2024",')
+        advice = file.add('time to all the years that it covers, such as time = "2001/2024",', verb="set")
         if raster.time or raster.year:
             years = stated_periods(raster.time) if raster.time else [Period(raster.year or 0)]
             if outside := [year for year in seen if Period(year) not in years]:
                 raise InputError(
-                    f"{file.path.name} has fires outside the years given in the project file: {listing(outside)}.",
-                    advice,
+                    f"{file.path.name} has fires in {listing(outside)}, but the project file gives only"
+                    f" {describe(years)}.",
+                    advice + ' Remove the setting "year".' * bool(raster.year),
                 )
         elif seen:
             years = [Period(year) for year in range(seen[0], seen[-1] + 1)]

@@ -27,8 +27,8 @@ def as_amount(file: Loading, band: Band, raster: BurnedGrid, *, shares_period: b
     advice = file.add(f"unit = {examples}")
     if band.unit and is_unit(band.unit) and parse_unit(band.unit).per:
         advice += (
-            " That is right if each value is the total of a time step."
-            f' If the values are mean rates, add unit = "{band.unit}".'
+            " That is right if each value is the total of its whole period, such as a month. If it is a mean rate,"
+            f' confirm that with unit = "{band.unit}", and it will be multiplied by the length of the period.'
         )
     default = "fraction" if raster.encoding == "fraction" else None
     text = decide_unit(file, band, raster, advice, default=default, is_clear=is_clear)

@@ -34,16 +34,16 @@ def among(codes: Array, numbers: range) -> Array:
 def encoding_advice(file: Loading, codes: Array) -> str | None:
     """The keys that read burned pixels with these values, if they are plainly no days of the year."""
     if all_among(codes, range(1, 2)):
-        return file.add('encoding = "mask"', "If the file is a mask")
+        return file.add('encoding = "mask"', "If the file is a mask", "set")
     if all_among(codes, _MONTHS):
         advice = (
-            file.add('encoding = "burn_month"', "If the values are months")
-            + ' If they are classes, add encoding = "mask", and use the product\'s legend to list each class in'
+            file.add('encoding = "burn_month"', "If the values are months", "set")
+            + ' If they are classes, set encoding = "mask", and use the product\'s legend to list each class in'
             " burned_values, unburned_values or unobserved_values."
         )
         return advice + _MTBS_ADVICE * all_among(codes, range(1, 7))
     if all_among(codes, YEARS):
-        return file.add('encoding = "burn_year"', "If the values are the years of the fires")
+        return file.add('encoding = "burn_year"', "If the values are the years of the fires", "set")
     if any(all_among(codes, range(YEARS.start * shift, YEARS.stop * shift)) for shift in (100, 1000, 10_000)):
         return (
             "If the values are full dates that include the year, export one file for each year,"
@@ -103,8 +103,9 @@ def decide_encoding(
             raise InputError(
                 f"{file.path.name} gives unclear or conflicting information about its encoding, that is, what its"
                 f" values mean ({'; '.join(map(str, witnesses))}).",
-                (encoding_advice(file, codes) or file.add('encoding = "burn_year"'))
-                + ' If the values are days, add encoding = "burn_date" and time_step = "year".' * of_days,
+                (encoding_advice(file, codes) or file.add('encoding = "burn_year"', verb="set"))
+                + ' If the values really are days, confirm that with encoding = "burn_date" and time_step = "year".'
+                * of_days,
             )
     decide(file, "encoding", witnesses, "")
 

@@ -134,7 +134,10 @@ def _flag_implausible(file: Loading, meaning: Meaning, stored: Array) -> None:
             ' Check the dataset\'s settings "unit", "scale" and "nodata"'
         )
     if min(ends) < -2 * max(1, unit.size):
-        file.notes.append("it has values well below zero: if they mean no data, list them in the setting nodata")
+        file.notes.append(
+            f"it has values well below zero, such as {exactly(stored.min())}, and they are used."
+            ' If they mean no data, list them in the setting "nodata"'
+        )
 
 
 class _UnknownCodes:

@@ -35,8 +35,8 @@ def new_fire(file: Loading, steps: list[Band], raster: Burned) -> list[Band]:
             raise InputError(
                 f"{file.path.name} has the setting cumulative = true, but "
                 + (f"its values decrease in {fallen.period}." if fallen else "it has only one time step."),
-                "Export one file with all the time steps of a year or a season,"
-                " or export only what burned in each step.",
+                "If each time step shows only new fires, set cumulative = false. If the values are running totals,"
+                " export one file for each year or season, with all of its time steps and no others.",
             )
         return [_less(step, before, raster) for step, before in zip(steps, earlier, strict=True)]
     said = f'describes itself as "{word and word[0]}"'

@@ -50,7 +50,11 @@ class ScaleSurvey:
             return Witness(Origin.VALUES, f"small fractions, and {highest:g}, which may be a fill value", None)
         if lowest <= highest:
             return Witness(Origin.VALUES, f"as large as {max(lowest, highest, key=abs):g}", self.scale)
-        return Witness(Origin.VALUES, "small fractions, as if scaled already", 1.0) if self.has_fractions else None
+        return (
+            Witness(Origin.VALUES, "small fractions that seem scaled already (so the scale is 1)", 1.0)
+            if self.has_fractions
+            else None
+        )
 
 
 def survey_for(band: Band, raster: QuantityRaster) -> ScaleSurvey | None:

@@ -38,9 +38,11 @@ class ThresholdSurvey:
         elif threshold > _MOST_CLASSES and self.has_fractions and self.largest <= _LARGEST_INDEX:
             seen = f"fractions no larger than {self.largest:g}"
             fix = (
-                f"burned_above = {threshold / 1000:g} if you meant {threshold:g} thousandths,"
-                f" or burned_above = {threshold / 100:g} if you meant {threshold:g} percent"
+                f"the threshold on the file's own scale: burned_above = {threshold / 1000:g} if your {threshold:g}"
+                " is for values multiplied by 1000, as a dNBR often is"
             )
+            if threshold / 100 < self.largest:
+                fix += f", or burned_above = {threshold / 100:g} if it is a percentage"
         else:
             return
         stated = Witness(Origin.PROJECT, f"burned_above = {threshold:g}", threshold)

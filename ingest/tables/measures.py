@@ -39,7 +39,10 @@ def by_measure(file: Loading, sheet: Sheet, dataset: Statistics) -> dict[str, St
     series = {key: each._replace(dataset=each.with_usual_columns()).series() for key, each in finders.items()}
     shapes = {key: {(*each.labels, *map(bool, each.period)) for each in its} for key, its in series.items()}
     if {_AREA, _DRY_MATTER} <= shapes.keys() and shapes[_AREA] != shapes[_DRY_MATTER]:
-        fix = f"Give {_AREA} and {_DRY_MATTER} the same classes and periods, or a fire would be counted twice."
+        fix = (
+            f"A fire could be counted twice. Let {_AREA} and {_DRY_MATTER} name columns for the same categories,"
+            " strata and periods, or remove one of these two settings."
+        )
         raise InputError(f"{sheet.name} uses different classes or periods for its areas and its dry matter.", fix)
     for key, keys in own.items():
         others = [name for other in series if other != key for each in series[other] for name in each.columns]

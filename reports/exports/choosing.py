@@ -67,7 +67,9 @@ def _require_days(selection: Selection) -> None:
         )
     where = "the run, update, and freeze it again" if selection.run.frozen_at else f"[runs.{run}], and update"
     if selection.request.by_fire and not selection.has_fires:
-        raise InputError(f'run "{run}" has no single fires.', f"Add fire_events = true to {where}.")
+        raise InputError(
+            f'run "{run}" does not join its burned pixels into single fires.', f"Add fire_events = true to {where}."
+        )
     if not selection.has_days:
         raise InputError(
             f'run "{run}" has no results by day.',

@@ -122,8 +122,10 @@ class Request:
                 "End the name in .yaml. A .csv file is written beside it.",
             )
         if suffix not in _FORMATS:
-            fix = f"End the name in one of {listing(_FORMATS, 9)}. For a FINN text file, add --for finn."
-            raise InputError(f"{path.name} does not have the extension of a known format.", fix)
+            fix = f"End the name of the export in one of {listing(_FORMATS, 9)}. For a FINN text file, add --for finn."
+            raise InputError(
+                f"{path.name} cannot be written, because its extension is not that of a known format.", fix
+            )
         return "primap" if self.primap2 else _FORMATS[suffix]
 
     def _model_format(self, path: Path) -> str:

@@ -48,7 +48,7 @@ def test_land_without_a_class_is_not_taken_for_sea_and_each_country_is_judged(wo
     work.update()
     assert work.area_by("country") == approx({"ZMB": 70_000, "MWI": 40, "ZZZ": 60}, rel=1e-6)
     status, detail = work.check("outside_zones")
-    assert (status, "MWI 60 ha (60%)" in detail, "ZMB" in detail) == ("warn", True, False)
+    assert (status, "MWI 60 ha (60% of its burned area)" in detail, "ZMB" in detail) == ("warn", True, False)
 
 
 def test_a_zone_that_holds_no_pixel_is_named(work):

@@ -61,7 +61,7 @@ def test_days_and_fires_add_up_to_the_number(scene, serve):
 
     for path, keys, said in [
         ("api/fire", {"fire": "'; --\0"}, b"has no fire"),
-        ("api/fires", {"run": "even"}, b"has no single fires"),
+        ("api/fires", {"run": "even"}, b"does not join its burned pixels"),
         ("api/tables/days", {"run": "own"}, b"has no results by day"),
         ("api/tables/days", {"other": "even"}, b"one run at a time"),
     ]:

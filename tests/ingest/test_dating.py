@@ -194,7 +194,7 @@ PATTERNS = st.lists(st.sampled_from(["{year}", "{month}", "{day_of_year}", "*", 
 def test_any_name_has_a_date_or_is_refused(paths, pattern, keys):
     file = Loading(Path(paths[0]), paths[0], "datasets.x", Path(), Preview())
     assert isinstance(product_version(paths[0]), str)
-    assert "Add" in date_advice(file)
+    assert "add " in date_advice(file).lower()
     with suppress(InputError):
         assert all(period.year for period in stated_periods(paths))
     with suppress(InputError):

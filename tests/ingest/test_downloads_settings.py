@@ -63,7 +63,7 @@ URL = "https://localhost/b_{year}{month}.tif?key=" + SECRET
         ({"url": URL.replace("month", "day")}, "Use only {doy}, {month}, {year}"),
         ({"url": URL.replace("{year}", "")}, "without {year}"),
         ({"url": "https://localhost/{month}/b_{year}.tif"}, "the same date fields as their url"),
-        ({"url": [URL, URL.replace("/b_", "/other/b_")]}, "a different name"),
+        ({"url": [URL, URL.replace("/b_", "/other/b_")]}, "a different file name"),
         ({"file_name": "../b_{year}{month}.tif"}, "a valid file name"),
         ({"username_env": "WHO"}, "conflicting login settings"),
         ({"token_env": SECRET}, "not the name of an environment variable"),

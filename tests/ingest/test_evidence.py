@@ -151,7 +151,7 @@ def test_the_years_that_a_map_of_years_covers(files):
     files.raster("a.tif", [2019, 0])
     (inspection,) = files.read(keys, time="2018/2020")
     assert {str(year): area_ha for year, area_ha in inspection.burned_ha.items()} == {"2018": 0, "2019": 100, "2020": 0}
-    assert "outside the years given in the project file: 2019" in files.refusal(keys, year=2020)
+    assert "fires in 2019, but the project file gives only 2020" in files.refusal(keys, year=2020)
     files.raster("a.tif", [0, 0])
     assert "not known which years" in files.refusal(keys)
 

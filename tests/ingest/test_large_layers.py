@@ -90,7 +90,7 @@ def test_a_part_that_can_no_longer_be_read_is_refused_and_not_taken_for_no_value
     zambia.update()
     (cover := zambia.folder / "cover/cover_2020.tif").rename(kept := zambia.folder / "kept")
     zambia.raster("burned/far_2020-08.tif", [214] * 2, crs=IN_BRAZIL)
-    assert "only the part of cover/cover_2020.tif that was needed before" in zambia.error()
+    assert "only a part of cover/cover_2020.tif is loaded" in zambia.error()
     assert zambia.area() == pytest.approx(300)
     assert "The run may be out of date" in zambia.command("export", "tier1", zambia.folder / "old.csv").stderr
     kept.rename(cover)

@@ -123,7 +123,7 @@ def test_implausible_values_are_flagged(files, name, value, unit, note):
 def test_a_series_whose_values_tell_two_scales_is_refused(work):
     for day, value in ((185, 27), (217, 3.01)):
         work.raster(f"layer/MOD15A2H.061_Lai_500m_doy2020{day}_aid0001.tif", [value], "float32", **MODIS)
-    with pytest.raises(InputError, match=r"Add scale = 0\.1 to the dataset if no file is scaled yet"):
+    with pytest.raises(InputError, match=r"add scale = 0\.1 to the dataset if none is scaled yet"):
         sampled(work, {"product": "mod15_lai"}, "index")
     assert sampled(work, {"product": "mod15_lai", "scale": 0.1}, "index") == approx([0.301])
 

@@ -43,7 +43,7 @@ from tests.ingest.tables import LONG
             {"columns_by_zone": ["North", "South (ha)"]},
             {"2020": 3},
         ),
-        ("zone,20-Jan\nWest,1\n", {}, "{year} or {month}", {"area_column": "{year}-{month}"}, {"2020-01": 1}),
+        ("zone,20-Jan\nWest,1\n", {}, '"{year}-{month}" for 20-Jan', {"area_column": "{year}-{month}"}, {"2020-01": 1}),
         ("zone;2020\nWest;1.001\n", {}, "decimal", {"decimal": ","}, {"2020": 1001}),
         ("zone,year,area\nWest,2020,1\nWest,Decade,9\n", LONG, "ignore", {"ignore": "Decade"}, {"2020": 1}),
         ("zone,2020,2020 (rev.)\nWest,1,2\n", {}, "ignore", {"ignore": "2020"}, {"2020": 2}),

@@ -67,7 +67,7 @@ def test_what_is_read_without_a_word(read, text, keys, hectares):
 def test_the_line_that_a_refusal_advises_gives_the_right_value(read, text, keys, expected):
     with pytest.raises(InputError) as refusal:
         read(text, **keys)
-    advised = tomllib.loads(re.search(r"Add (.*?) under", str(refusal.value))[1])
+    advised = tomllib.loads(re.search(r"[Aa]dd (.*?) under", str(refusal.value))[1])
     assert read(text, **keys | advised).by("year") == approx(expected)
 
 
@@ -76,7 +76,7 @@ def test_the_line_that_a_refusal_advises_gives_the_right_value(read, text, keys,
     [
         ("year,Burned area (mil ha)|2020,5", {"area_column": "Burned area (mil ha)"}, "does not state its unit"),
         ("year,unit,area|2019,ha,5|2020,km2,7", HA, "Remove that setting"),
-        ("year,unit,area|2018,,1|2019,ha,5|2020,km2,7", {}, 'unit "" is not a known unit of area'),
+        ("year,unit,area|2018,,1|2019,ha,5|2020,km2,7", {}, "unit is empty"),
         ("year,UNIT_MULT,area|2020,2,5", HA, "not a known multiplier"),
         ("region,2020|N,30|S,70|A,10|C,25|B,20|D,45|Total,100", HA, "twice its totals"),
         ('region,2020|A,"1,200"|B,4', HA, "two ways"),

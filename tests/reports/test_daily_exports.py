@@ -125,7 +125,7 @@ def test_an_annual_source_is_shared_among_all_days(work):
     work.update()
     tonnes = grid(work, daily=True, **ONLY_CH4).CH4.sum(["lat", "lon"], skipna=False).values
     assert tonnes == approx([CH4_T / 365] * 365 + [np.nan] * 31 + [CH4_T / 29] * 29, nan_ok=True)
-    with pytest.raises(InputError, match=r"no single fires.\nAdd fire_events = true to \[runs.tier1\]"):
+    with pytest.raises(InputError, match=r"into single fires.\nAdd fire_events = true to \[runs.tier1\]"):
         grid(work, fires=["x"])
 
 

@@ -272,7 +272,7 @@ def test_a_wrong_request_names_its_fix_and_writes_nothing(work):
     work.simple().run["cell_degrees"] = 30
     work.update()
     for name, options, message in (
-        ("a.shp", {}, r"a.shp does not have the extension of a known format.\nEnd the name in one of .nc"),
+        ("a.shp", {}, r"a.shp cannot be written, .*\nEnd the name of the export in one of .nc"),
         ("a.nc", {"primap2": True}, r"End the name in .yaml"),
         ("a.nc", {"run": "tier"}, r'no run "tier".*\nDid you mean "tier1"'),
         ("a.nc", {"species": ["CH5"]}, r'no species "CH5".\nDid you mean "CH4"'),

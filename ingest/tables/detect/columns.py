@@ -147,11 +147,14 @@ class ColumnFinder(NamedTuple):
                 return found or [_Dated(sheet.columns[sheet.place(name)], Period())]
         advice = file.add('area_column = "NAME", or area_column = { forest = "NAME", savanna = "NAME" },')
         if not found:
-            advice += " If a column name contains a year or a month, write {year} or {month} in its place."
-            advice += ' If each zone has a column, add columns_by_zone = ["NAME", "NAME"] instead.'
+            advice += (
+                " Replace NAME with a header. If the headers contain dates, write {year} and {month} in their place,"
+                ' as in "{month}-{year}" for Jan-20, or "{year}-{month}" for 20-Jan.'
+                ' If each zone has a column, add columns_by_zone = ["NAME", "NAME"] instead.'
+            )
             only = listing(map(quoted, filter(None, sheet.columns)), 10)
             cause = (
-                f"no column of areas was found in {file.path.name}: it has no columns headed by years or months,"
+                f"no column of areas was found in {file.path.name}: no header is clearly a year or a month,"
                 " and the setting area_column is not given."
             )
             raise InputError(f"{cause} Its columns are {only}.", advice)
@@ -200,7 +203,8 @@ class ColumnFinder(NamedTuple):
         if any(all(period) for label, period in periods.items() if label not in seasons):
             seasons = {label: start for label, start in seasons.items() if label not in periods}
         if seasons:
-            months = ' If they are months, add area_column = "{year}-{month}".' * (set(seasons) <= set(periods))
+            months = ' If the second number is a month and not a year, add area_column = "{year}-{month}" instead.'
+            months *= set(seasons) <= set(periods)
             shift = season_shift(self.file, self.dataset, next(iter(seasons)), months)
             periods |= {label: Period(start + shift) for label, start in seasons.items()}
         has_months, found = any(period.month for period in periods.values()), []

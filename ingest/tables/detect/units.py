@@ -183,11 +183,12 @@ class UnitFinder(NamedTuple):
         for cells, each in said.items():
             if not each.units and (len(units) > 1 or (units and each.unknown)):
                 name, known = sheet.columns[unit_places[0]], [*{str(its[0]): 0 for its in said if said[its].units}]
-                cause = (
-                    f'{sheet.where(firsts[cells])}: {name} "{cells[0]}" is not a known unit of {self.dimension.name}.'
-                )
+                fault = f'"{cells[0]}" is not a known unit of {self.dimension.name}' if cells[0] else "is empty"
+                cause = f"{sheet.where(firsts[cells])}: {name} {fault}."
                 choice = Choice(quoted_list(known), {"where": {name: known}})
-                raise self.file.refuse(cause, [choice], "If the other rows are also burned area, correct their unit.")
+                advice = self.file.add(choice.written, "To leave out all rows with another unit or none")
+                fix = f"If that row should be counted, correct its unit. {advice}"
+                raise refusal(self.file, cause, fix, Question("where", [choice], cause))
         if self.stated and len(units) > 1:
             fix = (
                 "Remove that setting to read each row in its own unit,"
@@ -211,8 +212,8 @@ class UnitFinder(NamedTuple):
                 fault = "is a second multiplier, besides that in the unit or another column"
                 raise InputError(
                     f'{self.sheet.where(index)}: {name} "{cell}" {fault if count else "is not a known multiplier"}.',
-                    "First make the values right without that column: multiply them yourself if they need it. "
-                    + self.file.add(f'ignore = ["{name}"]')
+                    "Find out from the publisher what it means, and apply the multipliers to all rows yourself. "
+                    + self.file.add(f'ignore = ["{name}"]', "Then")
                     + " No multiplier in that column is then applied.",
                 )
         return InRows(units, max(counts, default=1), () if units else tuple(texts))

@@ -40,11 +40,13 @@ def _refuse_confidential(scope: ReportScope, lines: Lines) -> None:
     if shown := [row for row in declared if lines.has_figures(row.code, row.year)]:
         codes, years = sorted({row.code for row in shown}), {Period(row.year) for row in shown}
         raise InputError(
-            f"the tables would show values for {listing(codes)} in {describe(years)}, which you have declared"
+            f"the exported CRT tables would show values for {listing(codes)} in {describe(years)},"
+            " which you have declared"
             " confidential.",
-            "To keep them confidential, write C instead of those values in your table. They are then not in any total:"
-            " to count them, add them to another row and write IE instead. To publish them,"
-            " remove the notation key C from [reporting.notation].",
+            "To hide them and leave them out of the totals, replace them with C in your table of burned area."
+            " To hide them but count them, add them to another row of that table and write IE in their place."
+            " If they come from a map, give them another row with the setting crt under [reporting]."
+            " To publish them, remove the notation key C from [reporting.notation].",
         )
 
 
