@@ -112,7 +112,7 @@ def _refuse_stale(connection: Connection, project: Project, run: str) -> None:
     ]
     if reason := backlog.runs.get(run) or next(iter(changed), None):
         raise InputError(
-            f'run "{run}" is not up to date, so it was not frozen: {reason}.', "First run: fireledger update"
+            f'run "{run}" is not up to date, so it was not frozen: {reason}.', "Run fireledger update, then freeze it."
         )
 
 

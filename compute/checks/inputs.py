@@ -98,7 +98,7 @@ def fire_history(checked: CheckedRun) -> Finding:
         f"The fire history is too short or has gaps for {checked.amount(sum(short.values()))} that burned in"
         f" {describe(map(Period, short))}. An earlier burn may have been missed, which makes the fuel too high. The"
         f" method needs the burned area of the {needed} before each fire. Add the files of those years, or use the"
-        " run's setting years to leave the first years out of the results."
+        ' run\'s setting "years" to leave the first years out of the results.'
         + (_PART_OF_A_PIXEL if has_perimeters else "")
     )
 
@@ -120,8 +120,8 @@ def method_set_up(checked: CheckedRun) -> Finding:
     findings = checked.caveats[:]
     if caveats:
         findings.append(
-            f"Note that {'; '.join(caveats)}. If you have no data of your own for this, no action is needed."
-            " If you have, add your data to the run. To see which input or table takes them, run:"
+            f"Note that {'; '.join(caveats)}. If you keep the run as it is, report this limit with its results."
+            " Otherwise, give the run better data. To list the method's inputs and tables, run:"
             f" fireledger methods {checked.run.settings.method}"
         )
     return not findings, " ".join(findings) or "The method has all the inputs that it is designed for."

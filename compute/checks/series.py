@@ -18,7 +18,7 @@ from fireledger.db.layers import Layer
 
 _NOTABLE_UNOBSERVED_SHARE = 0.05
 _FEWEST_YEARS_OF_A_SERIES = 5
-_ADD_MONTHS = "Add the missing burned-area data, or choose complete years with the run's setting years."
+_ADD_MONTHS = 'Add the missing burned-area data, or list only complete years in the run\'s setting "years".'
 _UNREACHED = """
 SELECT region, area_ha, ST_X(ST_PointOnSurface(geom)) AS x, ST_Y(ST_PointOnSurface(geom)) AS y
 FROM run_outlines

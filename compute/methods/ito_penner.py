@@ -254,7 +254,8 @@ class ItoPenner(Method[ItoPennerParameters]):
         if self.parameters.scenario in (1, 3) and "active_fires" not in self.given:
             return [
                 f"the run has no input active_fires, so scenario {self.parameters.scenario} burns only fine fuels"
-                " in woodland, and the emissions may be too low"
+                " in woodland, and the emissions may be too low (to count coarse fuels too, add active fires such as"
+                " NASA's public FIRMS files)"
             ]
         return []
 

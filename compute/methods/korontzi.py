@@ -165,8 +165,7 @@ class Korontzi(Method[KorontziParameters]):
             )
         if ("green_grass" in given) != ("dry_grass" in given):
             raise InputError(
-                "the run has only one of the inputs green_grass and dry_grass. The default load is for both together,"
-                " so it cannot replace only one of them.",
+                "the run has only one of the inputs green_grass and dry_grass. The other has no default of its own.",
                 "Give both as inputs, or neither.",
             )
         rows = [tables["mean_fuel"].row(name) for name in _ECOSYSTEMS]

@@ -55,7 +55,7 @@ def parse_input(
                 fitting = [name for name in dataset_kinds if dataset_kinds[name] == kind]
                 raise InputError(
                     f'dataset "{value}" has the kind {dataset_kinds[value]}, but this input needs the kind {kind}.',
-                    f"Choose a dataset of that kind: {listing(fitting)}."
+                    f"Choose one of these datasets: {listing(fitting)}."
                     if fitting
                     else f'Add a dataset with kind = "{kind}".',
                 )

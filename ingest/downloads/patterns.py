@@ -105,6 +105,7 @@ def _variable(name: str) -> str:
         return value
     raise InputError(
         f"the environment variable {name} is not set.",
-        "Set it in the environment where the command runs. For a scheduled job, write it in fireledger.env,"
+        "Set it in the environment where the command runs. For a scheduled job, write it in the file"
+        " fireledger.env beside the project file,"
         " because cron does not read your shell profile.",
     )

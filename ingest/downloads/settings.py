@@ -147,7 +147,11 @@ class Download(Fetching):
             if not is_plain_name(name):
                 raise ValueError(f"has a url or file_name that does not give a valid file name\n{fix}")
             if "{year}" not in name or is_monthly(name) != is_monthly(url):
-                raise ValueError(f"has file names that do not contain the same date fields as their url\n{fix}")
+                step, dates = ("month", "{year} and {month}") if is_monthly(url) else ("year", "{year} and no {month}")
+                raise ValueError(
+                    f'has a url with one file for each {step}, but the file name "{name}" does not match that\n'
+                    f"Set file_name to a name with {dates} in it"
+                )
         return self
 
 

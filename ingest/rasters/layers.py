@@ -178,7 +178,8 @@ class _UnknownCodes:
             raise InputError(
                 f"{cause} They cover {self.pixels / self.all_pixels:.0%} of its pixels and lie between the legend's"
                 " codes, so the map was averaged when it was exported.",
-                "Export it again with nearest-neighbour or mode resampling.",
+                "Export it again with nearest-neighbour or mode resampling."
+                " If these are real classes, add them to the legend.",
             )
         first = self.area_ha.most_common(1)[0][0]
         raise InputError(

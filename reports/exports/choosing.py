@@ -34,7 +34,7 @@ def select(connection: Connection, run: str, request: Request) -> Selection:
     if unknown := set(years) - held:
         raise InputError(
             f'run "{run}" has no data for {describe(map(Period, unknown))}.',
-            f"Choose from {describe(map(Period, held))}.",
+            f"It has data for {describe(map(Period, held))}.",
         )
     first, last = request.first_day or date.min, request.last_day or date.max
     wanted = sorted(set(years or range(min(held), max(held) + 1)))

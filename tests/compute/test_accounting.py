@@ -58,7 +58,7 @@ def test_eleven_months_are_an_incomplete_year(work):
     assert work.check("months_covered") == (
         "warn",
         "The totals do not cover whole years: no data for 2020-03. Add the missing burned-area data,"
-        " or choose complete years with the run's setting years.",
+        ' or list only complete years in the run\'s setting "years".',
     )
 
 

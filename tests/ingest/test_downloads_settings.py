@@ -62,7 +62,7 @@ URL = "https://localhost/b_{year}{month}.tif?key=" + SECRET
         ({"url": URL.replace("localhost", f"ann:{SECRET}/@localhost")}, "invalid host or port"),
         ({"url": URL.replace("month", "day")}, "Use only {doy}, {month}, {year}"),
         ({"url": URL.replace("{year}", "")}, "without {year}"),
-        ({"url": "https://localhost/{month}/b_{year}.tif"}, "the same date fields as their url"),
+        ({"url": "https://localhost/{month}/b_{year}.tif"}, "one file for each month, but the file name"),
         ({"url": [URL, URL.replace("/b_", "/other/b_")]}, "a different file name"),
         ({"file_name": "../b_{year}{month}.tif"}, "a valid file name"),
         ({"username_env": "WHO"}, "conflicting login settings"),

@@ -277,7 +277,7 @@ def test_a_wrong_request_names_its_fix_and_writes_nothing(work):
         ("a.nc", {"run": "tier"}, r'no run "tier".*\nDid you mean "tier1"'),
         ("a.nc", {"species": ["CH5"]}, r'no species "CH5".\nDid you mean "CH4"'),
         ("a.nc", {"countries": ["Peru"]}, r'does not cover "Peru".\nChoose from: ZMB'),
-        ("a.nc", {"years": [2020, 1999]}, r"no data for 1999.\nChoose from 2020"),
+        ("a.nc", {"years": [2020, 1999]}, r"no data for 1999.\nIt has data for 2020"),
         ("a.nc", {"degrees": 0}, r"cannot be 0 degrees"),
         ("a.nc", {"degrees": 0.001}, r"30,000 by 30,000 cells.\nChoose larger"),
         ("a.yaml", {"degrees": 1}, r"Leave out --degrees"),

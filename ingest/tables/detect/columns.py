@@ -61,7 +61,11 @@ class ColumnFinder(NamedTuple):
             taken = {key: column for key, column in headed.items() if not is_settled.get(key)}
         if dataset.zones and (column := taken.get("stratum_column")):
             fix = file.add(f'stratum_column = "{column}" to use it, or ignore = ["{column}"] to leave it out,')
-            raise InputError(f'{sheet.name} has a column "{column}", but no setting says whether to use it.', fix)
+            raise InputError(
+                f'{sheet.name} has a column "{column}", but no setting says whether to use it.'
+                " A dataset with zones needs one.",
+                fix,
+            )
         for key in (each for each in _OF_THE_FIRE if each in headed and each not in taken):
             file.notes.append(
                 f'did not read the column "{headed[key]}". To use it, name it in {key};'

@@ -41,7 +41,7 @@ def export_tables(
         if unknown := set(years) - set(scope.years):
             raise InputError(
                 f'run "{run}" has no data for {describe(map(Period, unknown))}.',
-                f"Choose from {describe(map(Period, scope.years))}.",
+                f"It has data for {describe(map(Period, scope.years))}.",
             )
         scope = ReportScope(connection, scope.report, scope.country, sorted(set(years or scope.years)))
         written = write_tables(scope, path)
