@@ -120,7 +120,7 @@ def method_set_up(checked: CheckedRun) -> Finding:
     findings = checked.caveats[:]
     if caveats:
         findings.append(
-            f"Note that {'; '.join(caveats)}. If you keep the run as it is, report this limit with its results."
+            f"Note that {'; '.join(caveats)}. If you keep the run as it is, report this limitation with its results."
             " Otherwise, give the run better data. To list the method's inputs and tables, run:"
             f" fireledger methods {checked.run.settings.method}"
         )

@@ -181,8 +181,9 @@ class Accumulation(Method[AccumulationParameters]):
                 f'{fuel.origin}: the method does not know how much of the fuel "{key[2]}" burns in the rainfall zone'
                 f' "{key[0]}" in the {season} season.',
                 "It has values only for the zones high and low, with the fuels fine and coarse."
-                " Give the missing values in a second CSV file, and name"
-                ' it as "burning" under [runs.NAME.tables]. To list its columns, run: fireledger methods accumulation',
+                " Give the missing values in a second CSV file,"
+                ' and add burning = "FILE.csv" under [runs.NAME.tables].'
+                " To list the columns that it needs, run: fireledger methods accumulation",
             )
         return row.number("patchiness") * row.number("completeness")
 
@@ -191,8 +192,8 @@ class Accumulation(Method[AccumulationParameters]):
         if missing := [species for species in _REPORTED_SPECIES if not table.get(*fuel.key, species)]:
             raise InputError(
                 f'{fuel.origin}: "{_group(fuel)}" has no factor for {" or ".join(missing)}.',
-                'Give its factors in a second CSV file, and name it as "emission_factors" under [runs.NAME.tables].'
-                " To list its columns, run: fireledger methods accumulation",
+                'Give its factors in a second CSV file, and add emission_factors = "FILE.csv" under [runs.NAME.tables].'
+                " To list the columns that it needs, run: fireledger methods accumulation",
             )
         return (row for row in table if _serves(row, fuel))
 

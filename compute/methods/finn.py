@@ -208,8 +208,8 @@ class Finn(Method[Parameters]):
 
     def caveats(self) -> list[str]:
         return [
-            'the fuel is FINN\'s default for the whole region, from the table "fuel" (the totals will not equal'
-            " those that FINN publishes, because those use another burned area)"
+            "the fuel loads are not national values, but FINN's defaults for a region of the world,"
+            ' which your own table "fuel" can replace'
         ]
 
     def reads(self, table: str, row: Row, fire: FireKind) -> bool:

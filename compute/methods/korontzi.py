@@ -165,7 +165,7 @@ class Korontzi(Method[KorontziParameters]):
             )
         if ("green_grass" in given) != ("dry_grass" in given):
             raise InputError(
-                "the run has only one of the inputs green_grass and dry_grass. The other has no default of its own.",
+                "the run has only one of the inputs green_grass and dry_grass. There is a default only for their sum.",
                 "Give both as inputs, or neither.",
             )
         rows = [tables["mean_fuel"].row(name) for name in _ECOSYSTEMS]

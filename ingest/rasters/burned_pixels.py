@@ -235,7 +235,7 @@ class _Reading:
         if len(years) > 1:
             file.notes.append(
                 "each pixel stores only one year, so land that burned more than once is counted only once, and the"
-                " totals may be too low. Use one map for each year if you have them. Otherwise, mention this limit"
+                " totals may be too low. Use one map for each year if you have them. Otherwise, mention this limitation"
                 " when you report the totals"
             )
         return sorted(set(years))

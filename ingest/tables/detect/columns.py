@@ -63,7 +63,7 @@ class ColumnFinder(NamedTuple):
             fix = file.add(f'stratum_column = "{column}" to use it, or ignore = ["{column}"] to leave it out,')
             raise InputError(
                 f'{sheet.name} has a column "{column}", but no setting says whether to use it.'
-                " A dataset with zones needs one.",
+                " In a dataset with zones, it is not used automatically.",
                 fix,
             )
         for key in (each for each in _OF_THE_FIRE if each in headed and each not in taken):
