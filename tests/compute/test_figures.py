@@ -76,6 +76,17 @@ def test_a_fire_of_unknown_area_is_not_estimated(figures, more):
     ]
 
 
+@pytest.mark.parametrize(
+    ("cell", "advice"),
+    [("NE", "Add those values"), ("IE", "another row includes"), ("C", "without showing it"), ("FX", "mention that")],
+)
+def test_only_a_value_that_is_not_estimated_should_be_added(figures, cell, advice):
+    """Adding one that is IE would count it twice, and adding one that is C would disclose it."""
+    (caveat,) = figures(f"zone,2021 W,1 E,{cell}").caveats
+    assert advice in caveat
+    assert ("Add those values" in caveat) == (cell == "NE")
+
+
 @pytest.mark.parametrize(("cell", "is_whole"), [("IE", True), ("NA", True), ("NE", False), ("C", False)])
 def test_only_a_key_that_withholds_a_figure_keeps_a_year_from_being_whole(figures, cell, is_whole):
     rows = f"zone,year,land,area W,2020,forest,5 W,2020,savanna,9 W,2021,forest,{cell} W,2021,savanna,7"

@@ -200,4 +200,8 @@ def test_biofuels_follow_people_and_stay_apart_from_fires(work, unit):
     for view in ("country", "cell"):
         assert dict(work.rows(totals.format("month", view))) == approx({6: 78, 7: 78, 8: 78})
     assert work.tonnes("CO") == approx(91)
-    assert "biofuels of FRA are left out" in work.check("method_set_up")[1]
+    status, detail = work.check("method_set_up")
+    assert status == "warn"
+    assert "biofuels of FRA are left out" in detail
+    assert 'setting "population"' in detail
+    assert "no action" not in detail
