@@ -67,9 +67,8 @@ class Loading:
 
         The `verb` is "set" for a key that the section may have already.
         """
-        return (
-            f"{when}, {verb}" if when else verb.capitalize()
-        ) + f" {key} under [{self.section}] in the project file."
+        opening = f"{when}, {verb}" if when else verb.capitalize()
+        return f"{opening} {key} under [{self.section}] in the project file."
 
     def refuse(self, cause: str, choices: Sequence[Choice], otherwise: str = "", question: str = "") -> InputError:
         """A refusal that any of `choices` would mend. It advises the first, and then says what to do `otherwise`."""

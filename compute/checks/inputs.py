@@ -112,12 +112,11 @@ def burned_area(checked: CheckedRun) -> Finding:
 
 
 def method_set_up(checked: CheckedRun) -> Finding:
-    caveats = checked.run.method.caveats()[:]
+    caveats, findings = [*checked.run.method.caveats()], [*checked.caveats]
     for name, given in checked.run.inputs.items():
         layers = (layer for piece in checked.plan.pieces for layer in piece.choices[name].layers)
         if given.input.whole_year and not (given.dataset and any(layer.period.month for layer in layers)):
             caveats.append(f"{name} is the same in every month, so it has no seasonal cycle")
-    findings = checked.caveats[:]
     if caveats:
         findings.append(
             f"Note that {'; '.join(caveats)}. If you keep the run as it is, report this limitation with its results."

@@ -180,10 +180,7 @@ def _known(
     """What each text in a column means. Those that mean none of `ours` are refused together."""
     texts, aliases = sheet.texts(column), dataset.folded_aliases
     found = {text: meaning(without_footnote(alias_of(text, aliases) or text)) for text in dict.fromkeys(texts)}
-    if lost := sorted((text for text in found if found[text] is None), key=lambda text: not text):
-        if not lost[0]:
-            cause = f'{sheet.where(texts.index(""))} has an empty cell in the column "{column}".'
-            raise InputError(cause, f"Fill in each empty cell with one of: {listing(ours, 20)}.")
+    if lost := [text for text in found if text and found[text] is None]:
         others = f" (also unknown: {listing(map(quoted, lost[1:]), 100)})" if lost[1:] else ""
         cause = f'{sheet.where(texts.index(lost[0]))}: "{lost[0]}" is not a known {noun}{others}.'
         pairs = ", ".join(f'"{text}" = "?"' for text in lost[:3] if fold(text))
@@ -193,4 +190,7 @@ def _known(
             else ""
         )
         raise InputError(cause, f"{suggest(lost[0], ours)}{rename} " + fix.replace('"TEXT"', quoted(lost[0])))
+    if "" in found and found[""] is None:
+        cause = f'{sheet.where(texts.index(""))} has an empty cell in the column "{column}".'
+        raise InputError(cause, f"Fill in each empty cell with one of: {listing(ours, 20)}.")
     return Label(column, found)
